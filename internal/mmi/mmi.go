@@ -68,11 +68,21 @@ const (
 	NetworkTime   Sign = "network-time"   // time and time zone from MM INFORMATION
 )
 
+// Indications that need a radio rather than eyes or ears. The System Simulator
+// answers them from the blocks that it receives.
+const (
+	Ciphering    Sign = "ciphering"    // [n]: the mobile enciphers, with A5/n and the right key
+	Transmitting Sign = "transmitting" // every burst of late was on the assigned frequencies
+	PowerLevel   Sign = "power-level"  // the mobile transmits at the ordered power
+	TimingOffset Sign = "timing"       // [bits]: the mobile applies this timing advance, or the ordered one
+)
+
 // Signs lists every indication.
 func Signs() []Sign {
 	return []Sign{
 		Alerting, RingBack, AudioPath, DataPath, Service, EmergencyOnly, PLMN, PLMNList,
 		Number, DTMFTone, NetworkName, NetworkTime,
+		Ciphering, Transmitting, PowerLevel, TimingOffset,
 	}
 }
 

@@ -4,6 +4,7 @@ package air
 
 import (
 	"github.com/umpire-gsm/umpire/gsmtap"
+	"github.com/umpire-gsm/umpire/internal/layer1"
 	"github.com/umpire-gsm/umpire/internal/mmi"
 )
 
@@ -32,6 +33,11 @@ type Block struct {
 	// frames arrive against the simulation's clock; on the uplink it is the
 	// timing advance that the mobile applied.
 	Offset int
+
+	// TSC and Hopping are those of a dedicated channel, for placing the block's
+	// later bursts.
+	TSC     uint8
+	Hopping layer1.Hopping
 }
 
 // Mobile is a mobile station as the System Simulator sees it.
