@@ -156,8 +156,9 @@ type Call struct {
 	Name string
 	Args []Expr
 
-	each Function                                     // called for each combination of values, or
-	all  func(args []field.Value) (field.Value, bool) // once, with all values of all arguments
+	each   Function                                     // called for each combination of values, or
+	all    func(args []field.Value) (field.Value, bool) // once, with all values of all arguments, or
+	choice bool                                         // one that evaluates its own arguments
 }
 
 // Scope is "ie.name(X)": X on the fields inside that element alone. As a test it

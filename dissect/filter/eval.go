@@ -275,6 +275,9 @@ func (m *machine) push(e Expr, s scope) bool {
 		m.drop(mark, mark+len(xs))
 		return known
 	case *Call:
+		if e.choice {
+			return m.choose(e, s)
+		}
 		return m.call(e, s)
 	}
 	t := m.test(e, s)

@@ -55,7 +55,11 @@ type Filter struct{ root Expr }
 
 // Compile parses a filter, or a bare value such as "$n + 1". Any error is an
 // *Error. syms may be nil. With syms, count() of an absent field is 0; without,
-// it has no value, as in Wireshark.
+// it has no value, as in Wireshark. With syms there are also three functions:
+//
+//	known(x)          1 if x is present and known, else 0
+//	fallback(x, y)    x if it is present and known, else y
+//	pick(test, x, y)  x if test is true, y if it is false, else unknown
 func Compile(text string, syms Symbols) (*Filter, error) {
 	root, err := parse(text, syms)
 	if err != nil {

@@ -45,8 +45,8 @@ var (
 type world struct{}
 
 var (
-	variables = []string{"$two", "$imsi", "pics.off", "$unknown"}
-	settings  = []field.Value{field.Int(2), field.String("001010123"), field.Int(0)}
+	variables = []string{"$two", "$imsi", "pics.off", "$raw", "$unknown"}
+	settings  = []field.Value{field.Int(2), field.String("001010123"), field.Int(0), field.Bytes([]byte{0xa0, 1, 0xff})}
 )
 
 func (world) Names() []string { return variables }
@@ -90,6 +90,9 @@ var verdicts = map[filter.Truth][]string{
 		`string(ie.first) == "e0:9e:41"`, `lower(ie.first[2]) == "a"`, `ie.first & ff:0f == e0:0e`,
 		`count(3gpp.tmsi) == 2`, `count(absent) == 0`, `max(3gpp.tmsi) == 2`, `min(3gpp.tmsi, absent, 5) == 1`,
 		`ie.second(3gpp.tmsi == $two)`, `ie.first(3gpp.tmsi) === 1`, `ie.first(!e212.imsi)`, `ie.first(3gpp.tmsi) < ie.second(3gpp.tmsi)`,
+		`$raw contains a0:01`, `$raw contains 01`, `$raw[1:2] == 01:ff`, `$raw == a0:01:ff`, `max($two, 1) == abs(-$two)`,
+		`known($two)`, `!known($unknown)`, `!known(absent)`, `fallback($unknown, 3) == 3`, `fallback(absent, $two) == 2`,
+		`fallback(cc.state, 0) == U11`, `pick($two, 1, $unknown) == 1`, `pick(absent, $unknown, $imsi) == e212.imsi`,
 		`$two`, `!pics.off`, `pics.off == false`, `$unknown || layer`, `digits(3gpp.tmsi, 3gpp.tmsi) == 21`, `(cc.state == 11) == true`,
 	},
 	filter.False: {
@@ -102,7 +105,7 @@ var verdicts = map[filter.Truth][]string{
 	filter.Unknown: {
 		`$unknown`, `!$unknown`, `cc.state == $unknown`, `cc.state != $unknown + 1`, `$unknown && layer`, `$unknown ^^ layer`,
 		`cc.state in {1, $unknown}`, `cc.state in {1..$unknown}`, `digits(1) == 1`, `digits(1, $unknown) == 1`, `cc.state == $imsi`,
-		`ie.first(3gpp.tmsi == $unknown)`, `max(1, $unknown) == 1`,
+		`ie.first(3gpp.tmsi == $unknown)`, `max(1, $unknown) == 1`, `pick($unknown, 1, 1) == 1`, `fallback(absent, $unknown)`,
 	},
 }
 
@@ -201,6 +204,15 @@ func BenchmarkEval(b *testing.B) {
 	for b.Loop() {
 		if filter.Eval(f.Root(), tree, world{}) != filter.True {
 			b.Fatal("no match")
+		}
+	}
+}
+
+func BenchmarkCompile(b *testing.B) {
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, err := filter.Compile(`cc.state == U11 && 3gpp.tmsi == $two`, world{}); err != nil {
+			b.Fatal(err)
 		}
 	}
 }

@@ -16,6 +16,10 @@ func (p *parser) bind(c *Call) {
 			c.each = f
 			return
 		}
+		if arity, ok := choices[c.Name]; ok {
+			p.bindChoice(c, arity)
+			return
+		}
 	}
 	var arg Expr = &Const{}
 	if len(c.Args) > 0 {
@@ -53,6 +57,43 @@ func (p *parser) bind(c *Call) {
 	case len(c.Args) > 1 && !variadic:
 		p.fail(errorAt(c.offset, "%s() takes one argument", c.Name))
 	}
+}
+
+// choices gives the arity of the functions that see absent and unknown arguments.
+// They exist only where there are Symbols.
+var choices = map[string]int{"known": 1, "fallback": 2, "pick": 3}
+
+func (p *parser) bindChoice(c *Call, arity int) {
+	c.choice, c.typ = true, integer
+	switch {
+	case len(c.Args) != arity:
+		p.fail(errorAt(c.offset, "%s() takes %s", c.Name, [...]string{"one argument", "two arguments", "three arguments"}[arity-1]))
+	case arity > 1:
+		c.typ = c.Args[arity-2].base().typ
+		if c.typ.kind != c.Args[arity-1].base().typ.kind {
+			c.typ = valueType{}
+		}
+	}
+}
+
+// choose evaluates known(x), fallback(x, y) or pick(test, x, y).
+func (m *machine) choose(c *Call, s scope) bool {
+	if c.Name == "pick" {
+		switch m.test(c.Args[0], s) {
+		case True:
+			return m.push(c.Args[1], s)
+		case False:
+			return m.push(c.Args[2], s)
+		}
+		return false
+	}
+	mark := len(m.stack)
+	values, _ := m.values(c.Args[0], s)
+	if c.Name == "fallback" {
+		return len(values) > 0 || m.push(c.Args[1], s)
+	}
+	m.stack = m.stack[:mark]
+	return m.result(field.Flag(len(values) > 0), True)
 }
 
 func counter(countsZero bool) func([]field.Value) (field.Value, bool) {

@@ -47,7 +47,7 @@ func errorAt(offset int, format string, args ...any) *Error {
 
 // lex splits text into tokens, of which the last is tokenEnd.
 func lex(text string) ([]token, error) {
-	var tokens []token
+	tokens := make([]token, 0, 2+len(text)/6)
 	for at := 0; ; {
 		at = len(text) - len(strings.TrimLeft(text[at:], " \t\r\n"))
 		if at == len(text) {
@@ -78,7 +78,7 @@ func lexOne(text string, at int) (token, error) {
 		return token{tokenSlice, inside, at, at + len(inside) + 2}, nil
 	}
 	for _, s := range symbols {
-		if strings.HasPrefix(rest, s) {
+		if s[0] == rest[0] && strings.HasPrefix(rest, s) {
 			return token{tokenSymbol, s, at, at + len(s)}, nil
 		}
 	}

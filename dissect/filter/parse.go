@@ -150,6 +150,9 @@ func (p *parser) relation() Expr {
 	if c, ok := comparisons[p.symbol()]; ok {
 		p.take()
 		y := p.arith(0)
+		if c.op == Contains && x.base().typ.kind == field.KindNone && y.base().typ.kind == field.KindNone {
+			p.convert(y, valueType{kind: field.KindBytes})
+		}
 		p.unify(x, y)
 		if c.op == Contains {
 			p.needOctets(x, "contains")
