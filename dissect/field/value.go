@@ -35,11 +35,14 @@ func (k Kind) String() string {
 
 // Value is the value of a field. Kind says which member holds it.
 type Value struct {
-	Kind  Kind
-	Int   int64
-	Float float64
-	Str   string
-	Bytes []byte // may alias the frame
+	Kind Kind
+	// Decimal prints Int in decimal whatever the field's base, for the few
+	// names that Wireshark writes differently in different elements.
+	Decimal bool
+	Int     int64
+	Float   float64
+	Str     string
+	Bytes   []byte // may alias the frame
 }
 
 // Int returns an integer value.
@@ -91,6 +94,9 @@ func (id ID) Format(v Value) string {
 func (id ID) Append(dst []byte, v Value) []byte {
 	switch v.Kind {
 	case KindInt:
+		if v.Decimal {
+			return strconv.AppendInt(dst, v.Int, 10)
+		}
 		return appendInt(dst, v.Int, id.Spec().Base)
 	case KindString:
 		return append(dst, v.Str...)
