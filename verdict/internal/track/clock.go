@@ -1,0 +1,276 @@
+package track
+
+import (
+	"time"
+
+	"github.com/umpire-gsm/umpire/dissect"
+	"github.com/umpire-gsm/umpire/gsmtap"
+)
+
+// Clock says how a capture is being timed.
+type Clock struct {
+	// FrameNumbers is true where TDMA frame numbers give the time, and false for timestamps.
+	FrameNumbers bool
+	// Reason says why, in words.
+	Reason string
+	// Slack is how far off an interval may be: the clock's resolution, or the
+	// worst disorder seen among its readings. Event.Slack comes on top.
+	Slack time.Duration
+}
+
+const (
+	// jump is the least disagreement with the timestamps that counts as a
+	// break in the frame numbers, and the least step back that is a break in the timestamps.
+	jump = 2 * time.Second
+	// agreement is how closely steady timestamps follow frame numbers.
+	agreement = 40 * time.Millisecond
+	// longestGap is the most that frame numbers are believed to skip unconfirmed.
+	longestGap = 30 * time.Minute
+	// tickLag keeps a Tick behind frames that are still on their way.
+	tickLag = 250 * time.Millisecond
+	// timestampSlack allows for the block's wait in the producer.
+	timestampSlack = 20 * time.Millisecond
+
+	// Frame numbers gain one point of trust for each plausible step, and lose
+	// penalty points for each that is not. They are the clock from trusted points on.
+	trusted, mostTrust, penalty = 2, 14, 4
+	multiframe                  = 51
+	superframe                  = 26 * multiframe
+)
+
+// count turns one cell's frame numbers into time. Cells need not be in step,
+// so each carrier refers to the count that it fits.
+type count struct {
+	origin time.Duration
+	frames int64 // since origin
+	fn     uint32
+	epoch  int
+}
+
+func (c *count) at(fn uint32) time.Duration {
+	return c.origin + gsmtap.Duration(c.frames+int64(gsmtap.Diff(fn, c.fn)))
+}
+
+// clock keeps the time of a capture. It follows frame numbers while they
+// behave like a clock, and bridges their breaks with timestamps.
+type clock struct {
+	now     time.Duration
+	started bool
+	// The last reading of the clock that came with a timestamp.
+	base  time.Duration
+	stamp int64
+
+	trust    int
+	wraps    bool
+	numbered bool // a downlink frame number other than 0 was seen
+	epoch    int  // counts breaks
+	current  *count
+	carriers [1024]struct {
+		count *count
+		bcch  uint32
+	}
+	stalled time.Duration // the timestamps' time since frame numbers last moved
+
+	// How far each clock has moved lately, and how often they have disagreed.
+	byFrames, byStamps time.Duration
+	unsteady           int
+
+	frameDisorder, stampDisorder time.Duration
+	uplinkOff                    bool
+	// broken is set at a splice, for the tracker to clear.
+	broken bool
+}
+
+func (c *clock) sound() bool { return c.trust >= trusted && !c.wraps }
+
+func (c *clock) report() Clock {
+	if c.sound() {
+		return Clock{true, "frame numbers run steadily", max(gsmtap.Duration(1), c.frameDisorder)}
+	}
+	reason := "frame numbers do not run steadily"
+	if c.wraps {
+		reason = "frame numbers wrap early"
+	} else if !c.numbered {
+		reason = "there are no frame numbers"
+	}
+	return Clock{false, reason, max(timestampSlack, c.stampDisorder)}
+}
+
+// estimate returns the time that a timestamp stands for.
+func (c *clock) estimate(t time.Time) time.Duration {
+	stamp := t.UnixNano()
+	if !c.started {
+		c.started, c.stamp = true, stamp
+	}
+	// Keep hostile timestamps from overflowing the clock.
+	const year = 365 * 24 * time.Hour
+	step := time.Duration(stamp - c.stamp)
+	if step.Abs() > year || c.base > 100*year {
+		c.base, c.stamp, step = c.now, stamp, 0
+	}
+	return c.base + step
+}
+
+// tick moves the clock on without a frame.
+func (c *clock) tick(t time.Time) {
+	at := c.estimate(t)
+	if c.sound() {
+		at -= tickLag
+	}
+	c.now = max(c.now, at)
+}
+
+// read moves the clock to a packet. It returns how much earlier the packet's own stamp is.
+func (c *clock) read(p *dissect.Packet) (slack time.Duration) {
+	h := &p.Header
+	estimate := c.estimate(p.Time)
+	at, counted := estimate, false
+	if !c.wraps {
+		if h.Uplink {
+			at, counted = c.uplink(h, estimate)
+		} else {
+			at, counted = c.downlink(h, estimate)
+		}
+	}
+	switch {
+	case counted && c.sound():
+		if !h.Uplink {
+			c.base, c.stamp = at, p.Time.UnixNano()
+			if !h.SACCH && p.Kind != dissect.Speech {
+				c.frameDisorder = max(c.frameDisorder, c.now-at)
+			}
+		}
+	case c.sound() && c.unsteady > 0:
+		at = c.now
+	case estimate < c.now-jump:
+		at, c.base, c.stamp, c.broken = c.now, c.now, p.Time.UnixNano(), true
+	default:
+		if at = estimate; !c.sound() {
+			c.stampDisorder = max(c.stampDisorder, c.now-at)
+		}
+	}
+	c.now = max(c.now, at)
+	return c.now - at
+}
+
+// uplink times a block of the mobile's. Some producers stamp these wrongly, so
+// they cannot start or break a count.
+func (c *clock) uplink(h *gsmtap.Header, estimate time.Duration) (time.Duration, bool) {
+	n := c.carriers[h.ARFCN&1023].count
+	if n == nil || n.epoch != c.epoch {
+		n = c.current
+	}
+	if n == nil {
+		return 0, false
+	}
+	at := n.at(h.FrameNumber)
+	fits := h.FrameNumber != 0 && c.plausible(at, estimate)
+	// A block is logged at its first burst or, at the latest, its last.
+	c.uplinkOff = c.uplinkOff || h.FrameNumber != 0 && c.sound() && (!fits || !h.SACCH && c.now-at > gsmtap.Duration(8)) ||
+		h.FrameNumber == 0 && n.fn > multiframe
+	return at, fits
+}
+
+// plausible reports whether frame numbers may have got to at.
+func (c *clock) plausible(at, estimate time.Duration) bool {
+	if at < c.now-jump {
+		return false
+	}
+	// Timestamps that race through the trace cannot refute a gap.
+	paced := 2*c.byStamps+jump/4 >= c.byFrames
+	return at <= max(estimate, c.now)+jump || !paced && at < c.now+longestGap
+}
+
+// downlink times a block of the network's, and judges the frame numbers by it.
+func (c *clock) downlink(h *gsmtap.Header, estimate time.Duration) (time.Duration, bool) {
+	fn := h.FrameNumber
+	if fn == 0 && !c.numbered {
+		return 0, false
+	}
+	c.numbered = true
+	carrier := &c.carriers[h.ARFCN&1023]
+	n := carrier.count
+	if n == nil || n.epoch != c.epoch || n != c.current && (c.current.at(fn)-n.at(fn)).Abs() < agreement {
+		n = c.join(fn, estimate)
+		carrier.count, carrier.bcch = n, 0
+	}
+	at := n.at(fn)
+	if fn >= gsmtap.Hyperframe || !c.plausible(at, estimate) {
+		if fn == 0 && n.fn >= superframe {
+			// This producer numbers only some blocks.
+			c.judge(false)
+			return 0, false
+		}
+		c.wraps = c.trust > 0 && n.fn < superframe && n.fn > superframe-2*multiframe && fn < 2*multiframe
+		c.broken = c.broken || c.trust == mostTrust && !c.wraps
+		c.judge(false)
+		c.epoch++
+		n = &count{origin: max(estimate, c.now), fn: fn, epoch: c.epoch}
+		c.current, carrier.count, carrier.bcch = n, n, 0
+		return n.origin, true
+	}
+	step := gsmtap.Diff(fn, n.fn)
+	c.current, n.frames, n.fn = n, n.frames+int64(step), fn
+
+	if h.Channel == gsmtap.BCCH {
+		// The BCCH and its extension lie in the first ten frames of a multiframe.
+		apart := gsmtap.Diff(fn, carrier.bcch) % multiframe
+		if carrier.bcch != 0 && apart != 0 && apart != 4 && apart != multiframe-4 {
+			c.trust = max(c.trust-3*penalty, -mostTrust)
+		}
+		carrier.bcch = fn
+	}
+	elapsed := max(estimate-c.base, 0)
+	if !c.sound() {
+		// The timestamps are in charge: keep the count level with them.
+		n.origin, at, elapsed = n.origin+estimate-at, estimate, max(estimate-c.now, 0)
+	}
+	if step > 0 {
+		c.stalled = 0
+		c.judge(true)
+	} else if c.stalled += elapsed; c.stalled > jump/2 && step == 0 {
+		c.judge(false)
+	}
+	c.compare(gsmtap.Duration(int64(step)), elapsed)
+	return at, true
+}
+
+// join finds the count for a carrier that has none.
+func (c *clock) join(fn uint32, estimate time.Duration) *count {
+	tolerance := agreement
+	if c.unsteady > 0 || c.frameDisorder > agreement {
+		tolerance = jump
+	}
+	if n := c.current; n != nil {
+		if at := n.at(fn); (at-estimate).Abs() < tolerance || tolerance == jump && (at-c.now).Abs() < jump {
+			return n
+		}
+	}
+	if c.unsteady > 0 {
+		estimate = c.now
+	}
+	c.current = &count{origin: max(estimate, c.now), fn: fn, epoch: c.epoch}
+	return c.current
+}
+
+func (c *clock) judge(good bool) {
+	if good {
+		c.trust = min(c.trust+1, mostTrust)
+	} else {
+		c.trust = max(c.trust-penalty, -mostTrust)
+	}
+}
+
+// compare keeps account of how well the timestamps follow the frame numbers.
+func (c *clock) compare(byFrames, byStamps time.Duration) {
+	const memory = 256 // steps for which a disagreement is remembered
+	if (byFrames - byStamps).Abs() > min(agreement, byFrames.Abs()/2+agreement/8) {
+		c.unsteady = memory
+	} else if c.unsteady > 0 {
+		c.unsteady--
+	}
+	c.byFrames, c.byStamps = c.byFrames+byFrames, c.byStamps+byStamps
+	if c.byFrames > time.Minute {
+		c.byFrames, c.byStamps = c.byFrames/2, c.byStamps/2
+	}
+}
