@@ -138,6 +138,9 @@ func (c *cursor) readMasked(f bitField, mask int64) int64 {
 // show reports the next bits as a field, and leaves them to be read again.
 func (c *cursor) show(f bitField) int64 {
 	pos := c.pos
+	if c.editor != nil && c.editor.rewriting {
+		return 0 // only the parts are written
+	}
 	n := c.read(f)
 	c.pos = pos
 	return n
@@ -184,6 +187,17 @@ func (c *cursor) within(n int, decode func(*cursor)) {
 	decode(c)
 	c.data, c.pos = all, 8*end
 }
+
+// open reports the remaining octets as a PDU, and starts the layer that decodes it.
+func (c *cursor) open(pdu, layer field.ID) {
+	from := c.pos
+	c.remainder(pdu)
+	c.add(layer, field.Value{}, from, c.pos)
+	c.pos = from
+	c.depth++
+}
+
+func (c *cursor) close() { c.depth-- }
 
 var extension = flag(gsmA+"extension", "Last octet of its group")
 

@@ -70,7 +70,7 @@ func (e valueEdit) apply(value []byte) ([]byte, error) {
 	}
 	slots := e.scan(value)
 	if findSlot(slots, e.id) < 0 {
-		if e.codec.csn {
+		if e.codec.csn && e.v.Kind == field.KindInt {
 			value = e.reveal(len(value), slots, nil)
 		} else {
 			value = e.variant(slots)
@@ -96,13 +96,14 @@ func (e valueEdit) patch(value []byte, slots []slot, i int) ([]byte, error) {
 	if n < 0 || n >= 1<<s.width {
 		return nil, fmt.Errorf("%s takes %d to %d, not %d", e.id, s.bias, s.bias+1<<s.width-1, e.v.Int)
 	}
-	if e.codec.csn && s.width <= 3 && s.n != n { // perhaps a choice
-		slots[i].n = n
-		value, _ = e.rewrite(len(value), slots)
-		return value, nil
-	}
 	value = bytes.Clone(value)
 	putBits(value, s.pos, s.width, n^s.mask)
+	if e.codec.csn && !slices.EqualFunc(slots, e.scan(value), func(a, b slot) bool { return a.id == b.id }) {
+		for i, s := range slots { // the field was a choice or a count, so what follows it must move
+			slots[i].n = getBits(value, s.pos, s.width) ^ s.mask
+		}
+		value, _ = e.rewrite(len(value), slots)
+	}
 	return value, nil
 }
 

@@ -118,7 +118,7 @@ func numberCodec(name, title string, presentation bool) *codec {
 	}
 	return &codec{def: []byte{0x81}, min: 1, private: true,
 		decode: func(c *cursor) {
-			if head(c.data) == 2 && c.pos == 0 {
+			if head(c.unread()) == 2 {
 				c.read(extension)
 				c.layout(numberLayout)
 				c.lone(presentationLayout...)
