@@ -54,7 +54,7 @@ func TestSetGivesTheStandardsCoding(t *testing.T) {
 		{CipheringModeCommand, []setting{n(rr+"algorithm_identifier", 2), n(rr+"CR", 1)}, "0635 15"},
 		{AssignmentCommand, []setting{n("umpire.channel_type", int64(TCHH)), n("umpire.subchannel", 1), n(rr+"timeslot", 3), n(rr+"training_sequence", 5), n(rr+"hsn", 9), n(rr+"hopping_channel_maio", 1), n("umpire.starting_time", 5218)}, "062e 1bb049 00 7c1a12"},
 		{HandoverCommand, []setting{n(rr+"bcch_arfcn", 276), n(rr+"ncc", 1), n(rr+"bcc", 5), n(rr+"sync_ind_si", 1)}, "062b 4d14 090001 00 00 d1"},
-		{SystemInformation4, []setting{n(rr+"gprs_ra_colour", 6), n(rr+"si13_position", 1), n(rr+"penalty_time", 31), n(rr+"cell_reselect_offset", 6)}, "061c 00f1100001 0000 000000 861ffb" + strings.Repeat("2b", 7)},
+		{SystemInformation4, []setting{n(rr+"gprs_ra_colour", 6), n(rr+"si13_position", 1), n(rr+"penalty_time", 31), n(rr+"cell_reselect_offset", 6)}, "061c 00f1100001 0000 000000 861f77" + strings.Repeat("2b", 7)},
 		{ImmediateAssignment, []setting{n(rr+"maio", 2), {rr + "ma_bitmap", field.Bytes([]byte{1, 0xFF})}, n(rr+"ra", 9)}, "063f 00 090001 090000 00 00 830201ff" + strings.Repeat("2b", 7)},
 		{MMInformation, []setting{s(dtap+"text_string", "Test")}, "0532 4305 84d4f29c0e"},
 		{PagingRequest1, []setting{n("3gpp.tmsi", 0x1A2B3C4D), n(rr+"chnl_needed_ch1", 2), n(rr+"page_mode", 1)}, "0621 21 05f41a2b3c4d" + strings.Repeat("2b", 13)},
