@@ -135,11 +135,23 @@ func (s *Searcher) synchronise(w *iq.Window, tone, hz float64) (Beacon, bool) {
 				b.At, b.Hz = b.At+b.Delay*d.PerSymbol, b.Hz+b.Offset
 			}
 		}
-		if ok {
+		if ok && !d.mirrored() {
 			if b.Sync, ok = s.code.Sync(&soft); ok {
 				return b, true
 			}
 		}
 	}
 	return Beacon{}, false
+}
+
+// mirrored reports whether the energy of the SCH just loaded lies more than a
+// quarter of the symbol rate from the carrier. With I and Q swapped, GMSK looks
+// like half of a true signal that is half the symbol rate lower.
+func (d *Demodulator) mirrored() bool {
+	c := syncPilot.fit(d.from(0))
+	var turn float32
+	for k := 1; k < taps; k++ {
+		turn += c.im[k]*c.re[k-1] - c.re[k]*c.im[k-1]
+	}
+	return turn > 0
 }

@@ -1,0 +1,66 @@
+package receive
+
+import (
+	"math"
+
+	"github.com/umpire-gsm/umpire/frontend/sdr/internal/coding"
+	"github.com/umpire-gsm/umpire/frontend/sdr/internal/iq"
+	"github.com/umpire-gsm/umpire/frontend/sdr/internal/modem"
+	"github.com/umpire-gsm/umpire/frontend/sdr/internal/plan"
+)
+
+// ProbeSize is how many octets from the start of a recording Probe can use.
+const ProbeSize = 4 << 20
+
+// usualRates are the sample rates that receivers commonly offer.
+var usualRates = []float64{
+	400e3, 500e3, 2 * modem.SymbolRate, 1e6, 1.024e6, 4 * modem.SymbolRate, 1.2e6, 1.4e6, 1.6e6, 1.8e6, 1.92e6, 2e6,
+	2.048e6, 8 * modem.SymbolRate, 2.4e6, 2.5e6, 2.56e6, 2.88e6, 3e6, 3.2e6, 4e6, 16 * modem.SymbolRate, 5e6, 6e6, 8e6, 10e6,
+}
+
+// Reading is a way to read a recording.
+type Reading struct {
+	Format iq.Format
+	Rate   float64
+	// Swapped says that I and Q change places, which mirrors the spectrum.
+	Swapped bool
+}
+
+// Probe tries the start of a recording at the usual rates and at rate, in the
+// given formats, for a cell near its centre. It returns the clearest reading.
+func Probe(head []byte, formats []iq.Format, rate float64) (best Reading, ok bool) {
+	const frames, carriers = 2 * chunkFrames, 2
+	code, rates := coding.NewDecoder(), usualRates
+	if rate > 0 {
+		rates = append([]float64{rate}, rates...)
+	}
+	var clearest float64
+	w := iq.Window{Samples: make([]complex64, 0, len(head)/2)}
+	try := func(r Reading) {
+		filter := modem.NewFilter(r.Rate)
+		searcher := modem.NewSearcher(modem.NewDemodulator(filter), code)
+		end := min(float64(len(w.Samples)), frames*modem.FrameSymbols*filter.PerSymbol)
+		for hz := -carriers * plan.Spacing; hz <= carriers*plan.Spacing; hz += plan.Spacing {
+			if math.Abs(hz) > r.Rate/2-edge {
+				continue
+			}
+			if b, found := searcher.Search(&w, 0, end, hz); found && b.SNR > 1.1*clearest {
+				best, clearest, ok = r, b.SNR, true
+			}
+		}
+	}
+	for _, format := range formats {
+		w.Samples = w.Samples[:len(head)/format.Size()]
+		format.Decode(w.Samples, head)
+		for _, r := range rates {
+			try(Reading{format, r, false})
+		}
+		if !ok && rate > 0 {
+			for i, v := range w.Samples {
+				w.Samples[i] = complex(imag(v), real(v))
+			}
+			try(Reading{format, rate, true})
+		}
+	}
+	return best, ok
+}
