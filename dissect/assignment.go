@@ -181,6 +181,10 @@ func (cs *channels) assign(owner *channel, d l3.ChannelDescription, arfcns []uin
 			r = old
 		}
 	}
+	// An unused route with no carrier of its own is likely this channel, on the air early.
+	cs.slots[s] = slices.DeleteFunc(cs.slots[s], func(old *route) bool {
+		return old != r && !old.established && !old.expected && !old.hops && (old.changes > 0 || old.run < steadyRun)
+	})
 	if r == nil {
 		r = &route{channel: owner}
 		cs.add(s, r)

@@ -248,6 +248,8 @@ type recentFrames struct {
 	table    [256]recentFrame
 	firstFN  uint32
 	numbered bool // frame numbers vary
+	// How many blocks came lately, and how many of them again, by direction.
+	blocks, copies [2]int
 }
 
 type recentFrame struct {
@@ -267,9 +269,11 @@ const (
 func (r *recentFrames) holds(h *gsmtap.Header, packet int, now time.Duration) bool {
 	const multiplier = 0x9e3779b97f4a7c15
 	hash := uint64(h.FrameNumber)<<32 | uint64(h.ARFCN)<<18 | uint64(h.SubType())<<10 | uint64(h.Timeslot&7)<<7 | uint64(h.SubSlot&15)<<3 | uint64(h.Type&3)<<1
+	from := 0
 	if h.Uplink {
-		hash++
+		from = 1
 	}
+	hash += uint64(from)
 	b := h.Payload
 	for ; len(b) >= 8; b = b[8:] {
 		hash = (hash^hash>>32)*multiplier + binary.LittleEndian.Uint64(b)
@@ -288,13 +292,19 @@ func (r *recentFrames) holds(h *gsmtap.Header, packet int, now time.Duration) bo
 		r.numbered = h.FrameNumber != r.firstFN && h.FrameNumber != 0
 	}
 	window, distance := copyWindow, copyDistance
-	if h.FrameNumber == 0 || !r.numbered {
+	numbered := h.FrameNumber != 0 && r.numbered
+	if !numbered {
 		window, distance = unnumberedCopyWindow, unnumberedCopyDistance
 	}
 	e := &r.table[hash>>56]
 	if e.hash == hash && packet-e.packet <= distance && (now-e.at).Abs() <= window {
-		return true
+		// Some producers do log equal blocks twice, but only now and then.
+		r.copies[from]++
+		return 2*r.copies[from] >= r.blocks[from] || numbered && !h.Channel.Dedicated()
 	}
 	*e = recentFrame{hash, packet, now}
+	if r.blocks[from]++; r.blocks[from] > copyDistance {
+		r.blocks[from], r.copies[from] = r.blocks[from]/2, r.copies[from]/2
+	}
 	return false
 }

@@ -84,3 +84,28 @@ func (t Trace) Edit(edit func(number int, at *time.Time, h *gsmtap.Header) bool)
 	}
 	return out
 }
+
+// packedStep is the unit of time in a packed trace.
+const packedStep = 20 * time.Millisecond
+
+// Pack writes the trace as one fuzzing input: for each datagram a signed step
+// in time, a length and the octets.
+func (t Trace) Pack() (packed []byte) {
+	for i, f := range t {
+		step := f.Time.Sub(t[max(i-1, 0)].Time) / packedStep
+		packed = append(append(packed, byte(step), byte(len(f.GSMTAP))), f.GSMTAP...)
+	}
+	return packed
+}
+
+// Unpack is the inverse of Pack, and takes any input.
+func Unpack(packed []byte) (t Trace) {
+	at := time.Unix(1700000000, 0)
+	for len(packed) > 2 {
+		end := min(2+int(packed[1]), len(packed))
+		at = at.Add(time.Duration(int8(packed[0])) * packedStep)
+		t.addDatagram(at, packed[2:end:end])
+		packed = packed[end:]
+	}
+	return t
+}

@@ -69,7 +69,8 @@ type clock struct {
 		count *count
 		bcch  uint32
 	}
-	stalled time.Duration // the timestamps' time since frame numbers last moved
+	lastMain time.Duration // the latest downlink block outside the SACCH
+	stalled  time.Duration // the timestamps' time since frame numbers last moved
 
 	// How far each clock has moved lately, and how often they have disagreed.
 	byFrames, byStamps time.Duration
@@ -133,11 +134,14 @@ func (c *clock) read(p *dissect.Packet) (slack time.Duration) {
 		}
 	}
 	switch {
+	case counted && c.sound() && h.SACCH && !h.Uplink && at > estimate+2*agreement && at < c.lastMain+jump:
+		// Some base stations log the SACCH long before they send it.
+		at = c.now
 	case counted && c.sound():
 		if !h.Uplink {
 			c.base, c.stamp = at, p.Time.UnixNano()
 			if !h.SACCH && p.Kind != dissect.Speech {
-				c.frameDisorder = max(c.frameDisorder, c.now-at)
+				c.frameDisorder, c.lastMain = max(c.frameDisorder, c.now-at), at
 			}
 		}
 	case c.sound() && c.unsteady > 0:

@@ -99,7 +99,7 @@ func (w *world) endQuietConnections() {
 	for i := 0; i < len(w.open); i++ {
 		c := w.open[i]
 		quiet, limit := w.witnessed-max(c.heard[0], c.heard[1]), longSilence
-		if c.reports[l3.Uplink] >= regularReports {
+		if w.shows.UplinkSACCH && w.shows.LAPDm || c.reports[l3.Uplink] >= regularReports {
 			quiet, limit = w.witnessed-c.heard[l3.Uplink], SilenceLimit
 		} else if c.reports[l3.Downlink] >= regularReports || c.ReleaseOrdered.Frame != 0 {
 			limit = SilenceLimit
