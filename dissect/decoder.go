@@ -28,8 +28,9 @@ const (
 
 // Decoder dissects the frames of one capture, in order. Its memory is bounded.
 type Decoder struct {
-	packet Packet
-	tree   field.Tree
+	packet   Packet
+	tree     field.Tree
+	unwanted layers
 
 	frames, packets int
 	skippedBy       [256]int // by capture.SkipReason
@@ -37,7 +38,7 @@ type Decoder struct {
 	skipped         map[string]int
 	lastSkip        string
 
-	start, previous time.Time
+	start, previous int64         // timestamps, in nanoseconds since 1970
 	now             time.Duration // the frame's timestamp, from start
 	producer        producer
 	recent          recentFrames
@@ -48,8 +49,11 @@ type Decoder struct {
 func NewDecoder() *Decoder { return &Decoder{skipped: map[string]int{}} }
 
 // Want limits what Fields decodes to a set of fields; nil asks for all. Clones
-// of a packet are not limited.
-func (d *Decoder) Want(fields *field.Set) { d.tree.Want = fields }
+// of a packet are not limited. The set must not change afterwards.
+func (d *Decoder) Want(fields *field.Set) {
+	d.tree.Want = fields
+	d.unwanted = unwantedBy(&d.tree)
+}
 
 // Stats returns the counts so far.
 func (d *Decoder) Stats() Stats {
@@ -74,16 +78,16 @@ func foreignReason(t gsmtap.Type) string { return "GSMTAP carrying " + t.String(
 // The packet and all it points to are valid until the next call, and only as
 // long as the frame is.
 func (d *Decoder) Decode(f *capture.Frame) *Packet {
+	stamp := f.Time.UnixNano()
 	if d.frames == 0 {
-		d.start, d.previous = f.Time, f.Time
+		d.start, d.previous = stamp, stamp
 	}
 	d.frames++
 	p := &d.packet
 	*p = Packet{}
-	p.Number, p.Time, p.tree = f.Number, f.Time, &d.tree
-	p.frame.start, p.frame.previous = d.start, d.previous
-	p.frame.length, p.frame.captured, p.frame.source = max(f.Length, len(f.Data)), len(f.Data), f
-	d.previous = f.Time
+	p.Number, p.Time, p.tree, p.unwanted = f.Number, f.Time, &d.tree, d.unwanted
+	p.frame = frameInfo{d.start, d.previous, stamp, int32(max(f.Length, len(f.Data))), int32(len(f.Data)), f}
+	d.previous, d.now = stamp, time.Duration(stamp-d.start)
 	if !d.admit(f) {
 		p.Header = gsmtap.Header{}
 		return nil
@@ -145,7 +149,6 @@ func (d *Decoder) admit(f *capture.Frame) bool {
 	if len(h.Payload) == 0 {
 		return d.skip(skipEmpty)
 	}
-	d.now = time.Duration(f.Time.UnixNano() - d.start.UnixNano())
 	if d.recent.holds(h, d.packets, d.now) {
 		d.producer.note(CapturedTwice)
 		return d.skip(skipDuplicate)

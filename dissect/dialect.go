@@ -140,6 +140,11 @@ func (d *Decoder) bare(p *Packet) {
 		}
 	}
 	p.parse(h.Payload)
+	if b := h.Payload; len(b) == lapdm.SACCHBlockSize && lapdm.SACCHFormat(b, h.Uplink) == lapdm.FormatBter {
+		if short := l3.ParseShort(b, p.Direction()); short.Known() {
+			p.Message, h.SACCH = short, true
+		}
+	}
 	d.dropTwin(p)
 }
 

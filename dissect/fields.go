@@ -2,6 +2,7 @@ package dissect
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/umpire-gsm/umpire/dissect/field"
 	"github.com/umpire-gsm/umpire/dissect/lapdm"
@@ -112,25 +113,57 @@ func (p *Packet) Fields() *field.Tree {
 		p.tree = new(field.Tree)
 	}
 	if !p.decoded {
-		p.FieldsTo(p.tree)
+		p.fill(p.tree, p.unwanted)
 		p.decoded = true
 	}
 	return p.tree
 }
 
 // FieldsTo replaces the contents of t with those of the packet's fields that t wants.
-func (p *Packet) FieldsTo(t *field.Tree) {
+func (p *Packet) FieldsTo(t *field.Tree) { p.fill(t, unwantedBy(t)) }
+
+// layers is a set of the groups of fields that this package adds.
+type layers uint8
+
+const (
+	frameLayer layers = 1 << iota
+	tapLayer
+	linkLayer
+	laterLayer
+)
+
+// linkFields holds the fields of package lapdm.
+var linkFields = func() *field.Set {
+	set := new(field.Set)
+	for _, name := range field.Names() {
+		if id, _ := field.Lookup(name); strings.HasPrefix(name, "lapdm") {
+			set.Add(id)
+		}
+	}
+	return set
+}()
+
+func unwantedBy(t *field.Tree) (unwanted layers) {
+	for i, set := range [...]*field.Set{&frameFields, &tapFields, linkFields, &laterFields} {
+		if !t.WantsAny(set) {
+			unwanted |= 1 << i
+		}
+	}
+	return unwanted
+}
+
+func (p *Packet) fill(t *field.Tree, unwanted layers) {
 	t.Reset()
-	if t.WantsAny(&frameFields) {
+	if unwanted&frameLayer == 0 {
 		p.addFrame(t)
 	}
-	if t.WantsAny(&tapFields) {
+	if unwanted&tapLayer == 0 {
 		p.addGSMTAP(t)
 	}
-	if t.Base = p.blockAt; p.HasLink || p.invented {
+	if t.Base = p.blockAt; unwanted&linkLayer == 0 && (p.HasLink || p.invented) {
 		p.Link.Fields(t, p.Header.Uplink)
 	}
-	if t.Base = 0; t.WantsAny(&laterFields) {
+	if t.Base = 0; unwanted&laterLayer == 0 {
 		p.addObservations(t)
 	}
 	if p.shown || p.HasMessage {
@@ -140,31 +173,41 @@ func (p *Packet) FieldsTo(t *field.Tree) {
 }
 
 func (p *Packet) addFrame(t *field.Tree) {
-	add := func(id field.ID, v field.Value) { t.Add(field.Item{ID: id, Depth: 1, Value: v}) }
-	layer := field.Item{ID: fFrame, Value: field.Bytes(p.captured)}
-	if f := p.frame.source; f != nil && f.Data != nil {
-		layer.Value.Bytes = f.Data
+	if t.Wants(fFrame) {
+		layer := field.Item{ID: fFrame, Value: field.Bytes(p.captured)}
+		if f := p.frame.source; f != nil && f.Data != nil {
+			layer.Value.Bytes = f.Data
+		}
+		if t.Want == nil {
+			layer.Label = "Frame " + strconv.Itoa(p.Number)
+		}
+		t.Add(layer)
 	}
-	if t.Want == nil {
-		layer.Label = "Frame " + strconv.Itoa(p.Number)
-	}
-	t.Add(layer)
 	if p.frame.source != nil && t.Wants(fComment) {
 		for _, c := range p.frame.source.Comments() {
-			add(fComment, field.String(c))
+			t.Add(field.Item{ID: fComment, Depth: 1, Value: field.String(c)})
 		}
 	}
 	// Formatting a date is slow, so only a tree that asks for it gets it.
 	if t.Want != nil && t.Want.Has(fTime) {
-		add(fTime, field.String(p.Time.Local().Format("Jan _2, 2006 15:04:05.000000000 MST")))
+		t.Add(field.Item{ID: fTime, Depth: 1, Value: field.String(p.Time.Local().Format("Jan _2, 2006 15:04:05.000000000 MST"))})
 	}
-	now := p.Time.UnixNano()
-	add(fTimeEpoch, field.Seconds(now))
-	add(fTimeDelta, field.Seconds(now-p.frame.previous.UnixNano()))
-	add(fTimeRelative, field.Seconds(now-p.frame.start.UnixNano()))
-	add(fNumber, field.Int(int64(p.Number)))
-	add(fLength, field.Int(int64(p.frame.length)))
-	add(fCaptured, field.Int(int64(p.frame.captured)))
+	since := func(id field.ID, from int64) {
+		if t.Wants(id) {
+			t.Add(field.Item{ID: id, Depth: 1, Value: field.Seconds(p.frame.now - from)})
+		}
+	}
+	count := func(id field.ID, n int) {
+		if t.Wants(id) {
+			t.Add(field.Item{ID: id, Depth: 1, Value: field.Int(int64(n))})
+		}
+	}
+	since(fTimeEpoch, 0)
+	since(fTimeDelta, p.frame.previous)
+	since(fTimeRelative, p.frame.start)
+	count(fNumber, p.Number)
+	count(fLength, int(p.frame.length))
+	count(fCaptured, int(p.frame.captured))
 }
 
 func (p *Packet) addGSMTAP(t *field.Tree) {
@@ -177,6 +220,9 @@ func (p *Packet) addGSMTAP(t *field.Tree) {
 	// The tagged layout of version 3 has its values in no fixed place.
 	placed := h.Version == 2 || h.Contents[1] >= gsmtap.HeaderLen/4
 	add := func(id field.ID, at, length int, bit, bits uint8, v int64) {
+		if !t.Wants(id) {
+			return
+		}
 		it := field.Item{ID: id, Depth: 1, Value: field.Int(v)}
 		if placed || at >= size {
 			it.Offset, it.Length, it.Bit, it.Bits = at, length, bit, bits

@@ -88,16 +88,17 @@ type Packet struct {
 	pseudoLength bool   // an L2 pseudo length comes before Message
 	frame        frameInfo
 
-	tree    *field.Tree
-	decoded bool   // tree holds this packet's fields
-	storage []byte // what a copy's slices point into
+	tree     *field.Tree
+	unwanted layers // by tree
+	decoded  bool   // tree holds this packet's fields
+	storage  []byte // what a copy's slices point into
 }
 
 // frameInfo is what the frame.* fields need beyond number and time.
 type frameInfo struct {
-	start, previous  time.Time
-	length, captured int
-	source           *capture.Frame // nil in a copy
+	start, previous, now int64 // in nanoseconds since 1970
+	length, captured     int32
+	source               *capture.Frame // nil in a copy
 }
 
 // Direction returns the direction in which the block travelled.
@@ -119,7 +120,7 @@ func (p *Packet) Clone() *Packet {
 func (p *Packet) CopyTo(dst *Packet) {
 	storage, segments, tree := dst.storage[:0], dst.Segments[:0], dst.tree
 	*dst = *p
-	dst.frame.source = nil
+	dst.frame.source, dst.unwanted = nil, 0
 	if need := len(p.captured) + len(p.Message.Raw); cap(storage) < need {
 		storage = make([]byte, 0, need)
 	}

@@ -51,6 +51,9 @@ func (f Frame) Fields(t *field.Tree, uplink bool) {
 		t.Add(field.Item{ID: id, Depth: 1, Offset: at, Length: 1, Value: field.Int(int64(f.header[at]))})
 	}
 	bits := func(id field.ID, at int, first, width uint8) {
+		if !t.Wants(id) {
+			return
+		}
 		v := f.header[at] >> (8 - first - width) & (1<<width - 1)
 		t.Add(field.Item{ID: id, Depth: 2, Offset: at, Length: 1, Bit: first, Bits: width, Value: field.Int(int64(v))})
 	}

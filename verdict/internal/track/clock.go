@@ -34,6 +34,8 @@ const (
 	// Frame numbers gain one point of trust for each plausible step, and lose
 	// penalty points for each that is not. They are the clock from trusted points on.
 	trusted, mostTrust, penalty = 2, 14, 4
+	maxCounts                   = 16 // of cells out of step that a new carrier is compared with
+	blockFrames                 = 4
 	multiframe                  = 51
 	superframe                  = 26 * multiframe
 )
@@ -65,6 +67,7 @@ type clock struct {
 	numbered bool // a downlink frame number other than 0 was seen
 	epoch    int  // counts breaks
 	current  *count
+	counts   []*count // the latest of this epoch
 	carriers [1024]struct {
 		count *count
 		bcch  uint32
@@ -194,11 +197,17 @@ func (c *clock) downlink(h *gsmtap.Header, estimate time.Duration) (time.Duratio
 	c.numbered = true
 	carrier := &c.carriers[h.ARFCN&1023]
 	n := carrier.count
-	if n == nil || n.epoch != c.epoch || n != c.current && (c.current.at(fn)-n.at(fn)).Abs() < agreement {
+	if n == nil || n.epoch != c.epoch {
 		n = c.join(fn, estimate)
 		carrier.count, carrier.bcch = n, 0
 	}
 	at := n.at(fn)
+	if (at-estimate).Abs() > agreement && len(c.counts) > 1 && (c.unsteady == 0 || !c.plausible(at, estimate)) {
+		// Cells that are out of step may use one carrier.
+		if other := c.fitting(fn, estimate, agreement); other != nil {
+			n, at, carrier.count = other, other.at(fn), other
+		}
+	}
 	if fn >= gsmtap.Hyperframe || !c.plausible(at, estimate) {
 		if fn == 0 && n.fn >= superframe {
 			// This producer numbers only some blocks.
@@ -206,12 +215,13 @@ func (c *clock) downlink(h *gsmtap.Header, estimate time.Duration) (time.Duratio
 			return 0, false
 		}
 		c.wraps = c.trust > 0 && n.fn < superframe && n.fn > superframe-2*multiframe && fn < 2*multiframe
-		c.broken = c.broken || c.trust == mostTrust && !c.wraps
+		if h.Channel >= gsmtap.BCCH && h.Channel <= gsmtap.PCH {
+			c.broken = c.broken || c.trust == mostTrust && !c.wraps
+			c.epoch, c.counts = c.epoch+1, c.counts[:0]
+		}
 		c.judge(false)
-		c.epoch++
-		n = &count{origin: max(estimate, c.now), fn: fn, epoch: c.epoch}
-		c.current, carrier.count, carrier.bcch = n, n, 0
-		return n.origin, true
+		carrier.count, carrier.bcch = c.newCount(fn, estimate), 0
+		return carrier.count.origin, true
 	}
 	step := gsmtap.Diff(fn, n.fn)
 	c.current, n.frames, n.fn = n, n.frames+int64(step), fn
@@ -230,8 +240,10 @@ func (c *clock) downlink(h *gsmtap.Header, estimate time.Duration) (time.Duratio
 		n.origin, at, elapsed = n.origin+estimate-at, estimate, max(estimate-c.now, 0)
 	}
 	if step > 0 {
-		c.stalled = 0
-		c.judge(true)
+		// A mere counter of packets makes smaller steps than a block is long.
+		if c.stalled = 0; step >= blockFrames || (gsmtap.Duration(int64(step))-elapsed).Abs() < agreement/8 {
+			c.judge(true)
+		}
 	} else if c.stalled += elapsed; c.stalled > jump/2 && step == 0 {
 		c.judge(false)
 	}
@@ -241,19 +253,31 @@ func (c *clock) downlink(h *gsmtap.Header, estimate time.Duration) (time.Duratio
 
 // join finds the count for a carrier that has none.
 func (c *clock) join(fn uint32, estimate time.Duration) *count {
-	tolerance := agreement
-	if c.unsteady > 0 || c.frameDisorder > agreement {
-		tolerance = jump
+	if n := c.fitting(fn, estimate, agreement); n != nil {
+		return n
 	}
-	if n := c.current; n != nil {
-		if at := n.at(fn); (at-estimate).Abs() < tolerance || tolerance == jump && (at-c.now).Abs() < jump {
+	if c.unsteady > 0 || c.frameDisorder > agreement {
+		estimate = c.now
+		if n := c.fitting(fn, estimate, jump); n != nil {
 			return n
 		}
 	}
-	if c.unsteady > 0 {
-		estimate = c.now
+	return c.newCount(fn, estimate)
+}
+
+// fitting returns the count by which fn lies nearest to a time, within a tolerance.
+func (c *clock) fitting(fn uint32, at, tolerance time.Duration) (best *count) {
+	for _, n := range c.counts {
+		if off := (n.at(fn) - at).Abs(); off < tolerance {
+			best, tolerance = n, off
+		}
 	}
-	c.current = &count{origin: max(estimate, c.now), fn: fn, epoch: c.epoch}
+	return best
+}
+
+func (c *clock) newCount(fn uint32, at time.Duration) *count {
+	c.current = &count{origin: max(at, c.now), fn: fn, epoch: c.epoch}
+	c.counts = append(c.counts[max(len(c.counts)+1-maxCounts, 0):], c.current)
 	return c.current
 }
 

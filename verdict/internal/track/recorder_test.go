@@ -89,9 +89,6 @@ func (r *recorder) of(kinds ...track.Kind) []*track.Event {
 	})
 }
 
-// number counts mobiles from 1 as they connect, after merges. It is 0 for one that never does.
-func (r *recorder) number(m *track.Mobile) int { return slices.Index(r.connected(), r.survivor(m)) + 1 }
-
 func (r *recorder) survivor(m *track.Mobile) *track.Mobile {
 	for r.merged[m] != nil {
 		m = r.merged[m]

@@ -116,6 +116,8 @@ func (t *Tracker) Gap(n int) {
 // Close delivers what is held back and ends the open connections.
 func (t *Tracker) Close() {
 	for t.head < len(t.queue) {
+		// Nothing more will come, so this decides all that is still open.
+		t.ahead.ready(t.queue[t.head], t.clock.now+MaxHold)
 		t.pop()
 	}
 	t.world.apply(t.entry())
