@@ -9,6 +9,7 @@ import (
 	"net"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"syscall"
@@ -107,6 +108,7 @@ func (f *sdrFlags) run(cmd *cobra.Command, path string) (err error) {
 	if f.list && f.output == "-" {
 		return errors.New("--list and -w - both want standard output")
 	}
+	debug.SetGCPercent(20) // the heap is mostly sample buffers, and garbage need not grow to match them
 	o, meter := f.options, newSDRMeter(cmd.ErrOrStderr())
 	defer meter.erase()
 	o.HasARFCN, o.Warn = cmd.Flags().Changed("arfcn"), meter.warn

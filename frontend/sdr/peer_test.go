@@ -9,18 +9,20 @@ import (
 	"testing"
 
 	"github.com/umpire-gsm/umpire/frontend/internal/air"
+	"github.com/umpire-gsm/umpire/frontend/sdr/internal/plan"
 	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/layer1"
 	"github.com/umpire-gsm/umpire/internal/testenv"
 )
 
 // runPeer runs gr-gsm's decoder with its GSMTAP socket moved to a free port of
-// loopback. Debian 12's looks for that block where GNU Radio no longer has it.
+// loopback. Debian 12's looks for two names where GNU Radio no longer has them.
 const runPeer = `
 import runpy, sys
-from gnuradio import network, pdu
+from gnuradio import blocks, gr, network, pdu
 _, port, *sys.argv = sys.argv
 pdu.socket_pdu = lambda kind, host, _, size: network.socket_pdu(kind, "127.0.0.1", port, size)
+blocks.byte_t = gr.types.byte_t
 runpy.run_path(sys.argv[0], run_name="__main__")
 `
 
@@ -46,15 +48,17 @@ func TestGrGSMDecodesOurDownlink(t *testing.T) {
 		t.Skip("starts GNU Radio three times")
 	}
 	const settled = 110 // frames that gr-gsm may take to acquire
-	s := idleScene(6)
+	s := idleScene(7)
 	s.use(testChannel{layer1.Channel{Type: gsmtap.SDCCH8, Timeslot: 1, Sub: 3}, cellA, on(20), 5, air.Cipher{Algorithm: 1, Kc: testKc}}, 0, 300)
-	s.use(testChannel{layer1.Channel{Type: gsmtap.TCHF, Timeslot: 2}, cellA, on(20), 5, air.Cipher{Algorithm: 3, Kc: testKc}}, 0, 220)
+	s.use(testChannel{layer1.Channel{Type: gsmtap.TCHF, Timeslot: 2}, cellA, on(20), 5, air.Cipher{Algorithm: 3, Kc: testKc}}, 0, 330)
 	rec := s.write(t, Transmitter{Noise: true, SNR: 20})
 	for timeslot, mode := range [][]string{{"-m", "BCCH"}, {"-m", "SDCCH8", "-e", "1"}, {"-m", "TCHF", "-e", "3", "-o", rec.Downlink + ".gsm"}} {
 		out := grgsm(t, append(mode, "-c", rec.Downlink, "-s", fmt.Sprint(rec.Rate), "-a", "20", "-t", fmt.Sprint(timeslot), "-k", hex.EncodeToString(testKc[:]))...)
 		checked := 0
 		for _, b := range s.blocks {
-			if b.Uplink || int(b.Timeslot) != timeslot || b.frame < sceneStart+settled {
+			_, later := plan.Block(b.Channel, b.SACCH, b.frame)
+			wraps := int64(b.FrameNumber)+later[len(later)-1] >= gsmtap.Hyperframe // which gr-gsm does not decode
+			if b.Uplink || int(b.Timeslot) != timeslot || b.frame < sceneStart+settled || wraps {
 				continue
 			}
 			if checked++; !strings.Contains(out, fmt.Sprintf("% x", b.Payload)) {

@@ -100,7 +100,7 @@ func (r *Receiver) start() error {
 
 // Next fills f with the next block, or returns io.EOF. A frame's time is that
 // of its first burst on the sample clock. Its Dropped counts losses of the
-// signal, and blocks of an assigned SDCCH or FACCH that did not decode.
+// signal, and blocks of a common or assigned channel that did not decode.
 func (r *Receiver) Next(f *capture.Frame) error {
 	for {
 		settled := time.Duration(math.MaxInt64)

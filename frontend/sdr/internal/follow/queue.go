@@ -76,7 +76,8 @@ func (q *queue) pop(t time.Duration) (Block, bool) {
 			continue
 		}
 		count := &b.lane.cell.Counts
-		switch common := b.Channel == gsmtap.BCCH || b.Channel == gsmtap.CCCH; {
+		common := b.Channel == gsmtap.BCCH || b.Channel == gsmtap.CCCH
+		switch {
 		case b.Payload != nil:
 			count.Good++
 			b.Dropped, q.dropped = q.dropped, 0
@@ -86,7 +87,7 @@ func (q *queue) pop(t time.Duration) (Block, bool) {
 		default:
 			count.Bad++
 		}
-		if b.lane.assigned && b.Channel.Dedicated() && !b.SACCH {
+		if common || b.lane.assigned {
 			q.dropped++
 		}
 	}

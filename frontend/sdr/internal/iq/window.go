@@ -18,6 +18,9 @@ type Window struct {
 // End returns the index after the last sample.
 func (w *Window) End() int64 { return w.First + int64(len(w.Samples)) }
 
+// pieceSize is how many octets are read at a time to be converted, so that they stay in the cache.
+const pieceSize = 128 << 10
+
 // Stream slides a Window along a reader, in bounded memory.
 type Stream struct {
 	// Window changes only in Advance.
@@ -41,7 +44,7 @@ func NewStream(r io.Reader, format Format, keep, chunk int) *Stream {
 	s := &Stream{r: r, format: format, keep: keep, chunk: chunk}
 	s.Window.Samples = make([]complex64, 0, keep+3*chunk)
 	if !format.native() {
-		s.raw = make([]byte, chunk*format.Size())
+		s.raw = make([]byte, pieceSize)
 	}
 	return s
 }
@@ -49,19 +52,19 @@ func NewStream(r io.Reader, format Format, keep, chunk int) *Stream {
 // Fetch reads the next chunk. It may run while others read Window, and must be
 // followed by Advance.
 func (s *Stream) Fetch() {
-	if s.err != nil {
-		return
-	}
-	held := len(s.Window.Samples)
-	space, raw := s.Window.Samples[held:held+s.chunk], s.raw
-	if raw == nil {
-		raw = memory(space)
-	}
-	var n int
-	n, s.err = io.ReadFull(s.r, raw)
-	s.ahead, s.Stray = n/s.format.Size(), n%s.format.Size()
-	if s.raw != nil {
-		s.format.Decode(space[:s.ahead], raw)
+	held, size := len(s.Window.Samples), s.format.Size()
+	for s.err == nil && s.ahead < s.chunk {
+		space := s.Window.Samples[held+s.ahead : held+s.chunk]
+		raw := memory(space)
+		if s.raw != nil {
+			raw = s.raw[:min(len(s.raw), size*len(space))]
+		}
+		var n int
+		n, s.err = io.ReadFull(s.r, raw)
+		s.ahead, s.Stray = s.ahead+n/size, n%size
+		if s.raw != nil {
+			s.format.Decode(space[:n/size], raw)
+		}
 	}
 }
 

@@ -34,8 +34,11 @@ const (
 	accessMatch   = 0.55 // to believe a decoded access burst
 )
 
-// cleanSNR is the ratio above which a second pass of the equaliser gains nothing.
-const cleanSNR = 20
+// ClearSNR parts a burst from noise, to which the equaliser fits a little less.
+const ClearSNR = 0.82
+
+// onePassSNR is the ratio above which a second pass of the equaliser gains nothing.
+const onePassSNR = 20
 
 var (
 	trainingPilots = func() (p [len(coding.Training)]*pilot) {
@@ -180,7 +183,7 @@ func (d *Demodulator) receive(soft []float32, p *pilot, shift int, least float32
 	}
 	d.equalise(soft, p, &c, shift)
 	c = d.refit(soft, shift)
-	if c.power < cleanSNR*c.noise {
+	if c.power < onePassSNR*c.noise {
 		d.equalise(soft, p, &c, shift)
 	}
 	if valid := c.noise > 0; !valid {

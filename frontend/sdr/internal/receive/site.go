@@ -10,9 +10,6 @@ import (
 	"github.com/umpire-gsm/umpire/gsmtap"
 )
 
-// clearSNR parts a burst from noise, which an equaliser fits to about 0.8.
-const clearSNR = 1.15
-
 // The gains of the tracking loops, which are updated once a chunk.
 const (
 	timeGain      = 0.7
@@ -183,7 +180,7 @@ func (s *site) Receive(w *follow.Worker, slot follow.Slot, b *follow.Burst) {
 		if q, ok = d.Normal(&b.Soft, slot.TSC, !slot.Uplink && !slot.Foreign); !ok {
 			return
 		}
-		if b.Kind = follow.Normal; q.SNR < clearSNR {
+		if b.Kind = follow.Normal; q.SNR < modem.ClearSNR {
 			b.Kind = follow.Faint
 		}
 	}
