@@ -65,7 +65,7 @@ var (
 		num(dtap+"fixed_network_user_rate", "Fixed network user rate", 5),
 	}, {
 		num(dtap+"acceptable_channel_codings", "Acceptable channel codings", 4),
-		num(dtap+"maximum_number_of_traffic_channels", "Maximum number of traffic channels", 3),
+		num(dtap+"maximum_number_of_traffic_channels", "Maximum number of traffic channels", 3).plus(1),
 	}, {
 		num(dtap+"uimi", "User initiated modification indication", 3),
 		num(dtap+"wanted_air_interface_user_rate", "Wanted air interface user rate", 4),
@@ -97,12 +97,12 @@ func decodeBearer(c *cursor) {
 	speech := c.peek(8)&7 == 0
 	last := c.is(extension)
 	c.layout(bearerOctet3)
-	for !last && c.more() {
+	for speech && !last && c.more() {
 		last = c.is(extension)
 		c.layout(bearerOctet3a)
 	}
 	if !last {
-		c.defect("the extension bit of the last octet announces another")
+		c.defect("an extension bit announces an octet 3a that is not there")
 	}
 	if !speech {
 		c.group(bearerOctet4)

@@ -80,7 +80,7 @@ var (
 		ifOne(cm3+"ext_dtm_e_gprs_info_present", "Extended DTM classes present",
 			hexNum(cm3+"ext_dtm_gprs_multi_slot_class", "Extended DTM GPRS multislot class", 2), hexNum(cm3+"ext_dtm_egprs_multi_slot_class", "Extended DTM EGPRS multislot class", 2)),
 		ifOne(cm3+"high_multislot_cap_present", "High multislot capability present", hexNum(cm3+"high_multislot_cap", "High multislot capability", 2)),
-		ifOne(cm3+"geran_iu_mode_support", "GERAN Iu mode", counted(num(cm3+"geran_iu_mode_cap.length", "Length of the Iu mode capabilities", 4), spare(1))),
+		ifOne(cm3+"geran_iu_mode_support", "GERAN Iu mode", custom(decodeIuMode)),
 		flag(cm3+"geran_feature_package_2", "GERAN feature package 2"),
 		num(cm3+"gmsk_multislot_power_prof", "GMSK multislot power profile", 2),
 		num(cm3+"8_psk_multislot_power_prof", "8-PSK multislot power profile", 2),
@@ -143,6 +143,17 @@ func decodeBands(c *cursor) {
 	case 0b001, 0b010, 0b100:
 		c.layout(layout{spare(4), radioCapability1})
 	}
+}
+
+var (
+	iuLength = num(cm3+"geran_iu_mode_cap.length", "Length of the Iu mode capabilities", 4)
+	iuFLO    = flag(cm3+"geran_iu_mode_cap.flo_iu_cap", "FLO in Iu mode")
+)
+
+func decodeIuMode(c *cursor) {
+	length := int(c.read(iuLength))
+	c.read(iuFLO)
+	c.skip(max(length-1, 0))
 }
 
 func decodePSK(c *cursor) {

@@ -179,6 +179,7 @@ var synchronizationCodec = half(layout{
 var (
 	timingAdvanceCodec  = fixed(layout{num(rr+"timing_adv", "Timing advance", 8)}, 0)                  // 10.5.2.40
 	waitIndicationCodec = fixed(layout{num(rr+"wait_indication", "Wait indication in seconds", 8)}, 0) // 10.5.2.43
+	groupKeyNumber      = num(rr+"Group_cipher_key_number", "Group cipher key number", 4)              // 10.5.1.10
 	rrKeySequenceCodec  = half(layout{spare(1), enum(rr+"ciphering_key_seq_num", "Ciphering key sequence number", 3, keySequenceNames)}, 7)
 )
 

@@ -21,7 +21,7 @@ type custom func(*cursor)
 func (f custom) decode(c *cursor) { f(c) }
 
 // undecoded ends a description at a part that is left as octets.
-var undecoded = custom(func(c *cursor) { c.skip(c.left()) })
+var undecoded = custom(func(c *cursor) { c.pos, c.abandoned = 8*len(c.data), true })
 
 // choice is { 0 <otherwise> | 1 <then> }, or the same with L and H.
 type choice struct {

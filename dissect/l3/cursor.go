@@ -16,6 +16,8 @@ type cursor struct {
 	pos    int // in bits
 	origin int // the position in the message, in bits, of data's first bit
 	dir    Direction
+	// abandoned is set once the decoder has met a part that it leaves as octets.
+	abandoned bool
 	// packet is set when the channel description is that of a packet channel.
 	packet bool
 
@@ -53,7 +55,7 @@ func (c *cursor) decode(o *Occurrence) {
 }
 
 func (c *cursor) run(cd *codec, value []byte) {
-	c.data, c.pos, c.invalidText, c.defectText = value, 0, "", ""
+	c.data, c.pos, c.abandoned, c.invalidText, c.defectText = value, 0, false, "", ""
 	if cd.half {
 		c.pos = min(4, c.left())
 	}
@@ -156,7 +158,13 @@ func (c *cursor) layout(l layout) {
 func (c *cursor) is(f bitField) bool { return c.read(f) == 1 }
 
 // high reads an L/H bit of CSN.1, which is H where it differs from the padding.
-func (c *cursor) high(f bitField) bool { return c.readMasked(f, padding>>(7-c.pos%8)&1) == 1 }
+// Rest octets may stop early, and the bits that are missing then count as L.
+func (c *cursor) high(f bitField) bool {
+	if !c.more() && !c.abandoned {
+		c.derive(f, 0, c.pos)
+	}
+	return c.readMasked(f, padding>>(7-c.pos%8)&1) == 1
+}
 
 // octets reads n octets, or as many as there are, and reports them unless there are none.
 func (c *cursor) octets(id field.ID, n int) []byte {

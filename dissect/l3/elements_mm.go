@@ -23,14 +23,14 @@ var (
 	IEFollowOnProceed               = element("follow_on_proceed", "Follow On Proceed", opaque())
 	IEFullNameForNetwork            = element("full_name_for_network", "Full Name for Network", networkNameCodec)
 	IEIdentityType                  = element("identity_type", "Identity Type", half(layout{spare(1), enum(dtap+"type_of_identity", "Type of identity", 3, identityNames)}, 1))
-	IELocalTimeZone                 = element("local_time_zone", "Local Time Zone", fixed(layout{timeZone}, 0))
+	IELocalTimeZone                 = element("local_time_zone", "Local Time Zone", &codec{def: []byte{0}, min: 1, decode: decodeTimeZone})
 	IELocationAreaIdentification    = element("location_area_identification", "Location Area Identification", laiCodec)
 	IELocationUpdatingType          = element("location_updating_type", "Location Updating Type", updatingTypeCodec)
 	IELSAIdentity                   = element("lsa_identity", "LSA Identity", fixed(layout{hexNum(dtap+"lsa_id", "LSA identity", 24)}))
 	IEMobileIdentity                = element("mobile_identity", "Mobile Identity", identityCodec)
 	IEMSNetworkFeatureSupport       = element("ms_network_feature_support", "MS Network Feature Support", half(layout{spare(3), flag(gsmA+"ext_periodic_timers", "Extended periodic timers")}, 0))
 	IENetworkDaylightSavingTime     = element("network_daylight_saving_time", "Network Daylight Saving Time", fixed(layout{spare(6), num(dtap+"dst_adjustment", "Adjustment in hours", 2)}, 0))
-	IEPDAndSAPI                     = element("pd_and_sapi", "PD and SAPI", fixed(layout{spare(2), num(gsmA+"sapi", "SAPI", 2), discriminator}, 0x03))
+	IEPDAndSAPI                     = element("pd_and_sapi", "PD and SAPI", fixed(layout{spare(2), num(gsmA+"sapi", "SAPI", 2), enum("umpire.prompted_protocol", "Protocol", 4, protocolNames)}, 0x03))
 	IEPerMST3212                    = element("per_ms_t3212", "Per MS T3212", opaque(0))
 	IEPriority                      = element("priority", "Priority Level", half(layout{spare(1), callPriority}, 0))
 	IEPTMSISignature                = element("p_tmsi_signature", "P-TMSI Signature", opaque(0, 0, 0).holdsPrivate())
@@ -122,7 +122,7 @@ func setNetworkName(value []byte, id field.ID, v field.Value) ([]byte, error) {
 
 // 10.5.3.8 and 10.5.3.9
 var (
-	timeZone      = hexNum(dtap+"timezone", "Time zone", 8)
+	timeZone      = hexNum(dtap+"timezone", "Time zone in quarter hours, without its sign", 8)
 	universalTime = stringField(dtap+"time_zone_time", "Universal time")
 
 	universalTimeCodec = &codec{def: []byte{0, 0x10, 0x10, 0, 0, 0, 0}, min: 7, decode: func(c *cursor) {
@@ -131,9 +131,11 @@ var (
 			c.add(universalTime, field.String(at.Format("Jan _2, 2006 15:04:05.000000000 UTC")), 0, 48)
 		}
 		c.skip(48)
-		c.read(timeZone)
+		decodeTimeZone(c)
 	}}
 )
+
+func decodeTimeZone(c *cursor) { c.swappedDigits(timeZone, 0xF7) }
 
 // swapped reads two decimal digits, the first in the lower half of the octet.
 func swapped(octet byte) int { return 10*int(octet&15) + int(octet>>4) }

@@ -77,20 +77,28 @@ var headerCodec = &codec{decode: func(c *cursor) {
 	}
 }}
 
-// headerFields holds the fields that need no walk over the elements, and
-// bodyFields all others of this package.
-var headerFields, bodyFields field.Set
+// headerFields holds, for each protocol, the fields that need no walk over the
+// elements; bodyFields holds all others of this package.
+var (
+	headerFields [len(typeFields)]field.Set
+	bodyFields   field.Set
+)
 
 func init() {
-	headerFields.Add(dtapLayer, ccchLayer, sacchLayer)
-	for _, l := range []layout{typeFields[:], shortHeaderLayout,
-		{pseudoLength, dtapDiscriminator, discriminator, skipIndicator, tiFlag, tiValue, tiExtension, sequenceNumber}} {
-		for _, f := range l {
-			headerFields.Add(f.id)
+	shared := []field.ID{dtapLayer, ccchLayer, sacchLayer}
+	for _, f := range append(layout{pseudoLength, dtapDiscriminator, discriminator, skipIndicator, tiFlag, tiValue, tiExtension, sequenceNumber}, shortHeaderLayout...) {
+		shared = append(shared, f.id)
+	}
+	inHeader := field.NewSet(shared...)
+	for p, f := range typeFields {
+		headerFields[p].Add(shared...)
+		if f.id != 0 {
+			headerFields[p].Add(f.id)
+			inHeader.Add(f.id)
 		}
 	}
 	for _, id := range ownFields {
-		if !headerFields.Has(id) {
+		if !inHeader.Has(id) {
 			bodyFields.Add(id)
 		}
 	}
@@ -100,18 +108,18 @@ func init() {
 // Offsets count from the protocol discriminator; a pseudo length is at -1.
 func (m Message) Fields(tree *field.Tree) {
 	body := tree.WantsAny(&bodyFields)
-	if !body && !tree.WantsAny(&headerFields) {
+	if !body && !tree.WantsAny(&headerFields[m.Protocol()]) {
 		return
 	}
 	c := newCursor(m, tree)
 	defer c.release()
-	m.headerFields(c)
+	m.addHeader(c)
 	if body {
-		m.bodyFields(c)
+		m.addBody(c)
 	}
 }
 
-func (m Message) headerFields(c *cursor) {
+func (m Message) addHeader(c *cursor) {
 	layer := field.Item{ID: dtapLayer, Length: len(m.Raw)}
 	switch {
 	case m.Type.Short():
@@ -142,7 +150,7 @@ func (m Message) headerFields(c *cursor) {
 	c.run(headerCodec, header)
 }
 
-func (m Message) bodyFields(c *cursor) {
+func (m Message) addBody(c *cursor) {
 	w := m.walk()
 	if body := m.Body(); w.tab == nil && len(body) > 0 {
 		id := unknownBody

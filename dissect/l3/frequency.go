@@ -376,7 +376,7 @@ func frequencyCodec(size int, head layout) *codec {
 
 func decodeFrequencies(c *cursor) {
 	format, end := formatOf(c.data[0]), 8*len(c.data)
-	c.add(formatID.id, field.Int(int64(c.data[0]&0xCE>>1)), 0, 8)
+	c.add(formatID.id, field.Int(int64(c.data[0]&0x8E>>1)), 0, 8)
 	c.add(listFormat.id, field.Int(int64(format)), 0, 8)
 	if format == BitMap0 && len(c.data) < cellListLength || format > Range1024 && end < afterOrigin {
 		c.invalid("too short for its format")
@@ -387,14 +387,15 @@ func decodeFrequencies(c *cursor) {
 			c.pos = originBit
 			c.read(originARFCN)
 		}
-		for k := 1; c.wants(wOctets) && format.widthOfW(k) > 0 && format.widthOfW(k) <= c.left(); k++ {
+		for k := 1; (c.wants(wOctets) || c.wants(listOctets)) && format.widthOfW(k) > 0 && format.widthOfW(k) <= c.left(); k++ {
 			from := c.pos
 			c.skip(format.widthOfW(k))
 			c.add(wOctets, field.Bytes(c.data[from/8:(c.pos+7)/8]), from/8*8, (c.pos+7)/8*8)
 		}
+		end = c.pos / 8 * 8 // Wireshark leaves out an octet that the W values do not fill
 	}
-	c.pos = 0
-	c.remainder(listOctets)
+	c.add(listOctets, field.Bytes(c.data[:end/8]), 0, end)
+	c.skip(c.left())
 	c.carriers(DecodeFrequencyList)
 }
 

@@ -308,7 +308,7 @@ func (c *cursor) plmn(country, network bitField) {
 		return
 	}
 	mnc := 10*int64(b[2]&15) + int64(b[2]>>4)
-	if b[1]>>4 != 15 {
+	if b[1]>>4 != 15 || b[2] == 0xFF { // Wireshark counts a deleted code as three digits
 		mnc = 10*mnc + int64(b[1]>>4)
 	}
 	c.derive(country, 100*int64(b[0]&15)+10*int64(b[0]>>4)+int64(b[1]&15), from)

@@ -55,6 +55,9 @@ func setBeforeTime(value []byte, id field.ID, v field.Value) ([]byte, error) {
 	return append([]byte{highLow | byte(len(params))}, params...), inRange(id, v, 63)
 }
 
+// plainRestCodec is for messages that consist of rest octets and are only named.
+var plainRestCodec = octetString(unknownBlockBody, 0)
+
 // 10.5.2.23 to 10.5.2.25
 var (
 	notificationList = ifHigh(rr+"nln_pch.present", "NLN(PCH) present", num(rr+"nln_pch", "NLN(PCH)", 2), num(rr+"nln_status_pch", "NLN status", 1))

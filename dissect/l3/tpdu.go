@@ -197,6 +197,8 @@ var (
 
 func (c *cursor) smsCoding() characterSet {
 	switch scheme := c.show(tpCoding); {
+	case scheme == 0: // Wireshark does not take the default apart
+		c.layout(layout{generalLayout[0], spare(6)})
 	case scheme < 0x80:
 		c.layout(generalLayout)
 		return generalCoding(scheme)
