@@ -74,6 +74,9 @@ func TestFollowsACall(t *testing.T) {
 		t.Run(fmt.Sprint("A5/", algorithm), func(t *testing.T) {
 			s := callScene(algorithm)
 			rec := s.write(t, Transmitter{Format: "cs16", Noise: true, SNR: 9, FrequencyError: -11e3, Start: start})
+			if got, want := Parts(rec.Meta), []string{rec.Downlink, strings.Replace(rec.Uplink, "-data", "-meta", 1), rec.Uplink}; !slices.Equal(got, want) {
+				t.Errorf("parts %q, want %q", got, want)
+			}
 			frames, r := decodeFile(t, rec.Meta, o)
 			s.expectAll(t, frames, true)
 			if cells := r.Summary().Cells; len(cells) != 2 || cells[0].Bad+cells[1].Bad != 0 || len(r.Warnings()) > 0 || dropped(frames) > 0 {

@@ -92,6 +92,29 @@ func Open(ctx context.Context, path string, o Options) (r *Receiver, err error) 
 	return newReceiver(ctx, path, inputs, o)
 }
 
+// Parts returns the other files that Open reads for the SigMF metadata at
+// path: its samples, and those of the uplink that it names with their metadata.
+// For any other path, or one that cannot be read, it returns nothing.
+func Parts(path string) (parts []string) {
+	for range 2 {
+		if filepath.Ext(path) != iq.MetaSuffix {
+			break
+		}
+		rec, err := iq.OpenSigMF(path)
+		if err != nil {
+			break
+		}
+		rec.Close()
+		parts = append(parts, rec.Path)
+		uplink := filepath.Join(filepath.Dir(path), rec.Uplink)
+		if rec.Uplink == "" || len(parts) > 1 || uplink == filepath.Clean(path) {
+			break
+		}
+		parts, path = append(parts, uplink), uplink
+	}
+	return parts
+}
+
 func openInput(ctx context.Context, path string, o *Options) (*input, error) {
 	in := &input{paths: []string{path}}
 	if address, ok := strings.CutPrefix(path, iq.RTLScheme); ok {
