@@ -104,7 +104,6 @@ type Entity struct {
 
 	reply    lapdm.Frame // a response that is due; Invalid for none
 	ackDue   bool
-	withhold bool
 	withheld bool // the last I frame was delivered but is not acknowledged
 }
 
@@ -160,11 +159,22 @@ func (e *Entity) Unsent() int {
 // Replying reports whether a response or an acknowledgement is still to be sent.
 func (e *Entity) Replying() bool { return e.reply.Kind != lapdm.Invalid || e.ackDue }
 
-// Withhold, when on, makes the entity deliver the next message but not
-// acknowledge its last frame, until it is turned off.
-func (e *Entity) Withhold(on bool) {
-	e.withhold = on
-	if !on && e.withheld {
+// Ready reports whether a message given to Send now would begin in the next block.
+func (e *Entity) Ready() bool {
+	return e.state == Established && len(e.queue) == 0 && e.reply.Kind == lapdm.Invalid
+}
+
+// Withhold takes back the acknowledgement of the I frame just received, and
+// ignores I frames until Acknowledge is called or the link is set up again.
+func (e *Entity) Withhold() {
+	if e.Replying() {
+		e.withheld, e.ackDue, e.reply = true, false, lapdm.Frame{}
+	}
+}
+
+// Acknowledge ends Withhold.
+func (e *Entity) Acknowledge() {
+	if e.withheld {
 		e.withheld, e.ackDue = false, true
 	}
 }
@@ -185,7 +195,7 @@ func (e *Entity) emit(kind EventKind, message []byte) {
 
 // restart enters a state with fresh variables. The queue is kept.
 func (e *Entity) restart(s State) {
-	*e = Entity{Config: e.Config, state: s, events: e.events, queue: e.queue, withhold: e.withhold}
+	*e = Entity{Config: e.Config, state: s, events: e.events, queue: e.queue}
 }
 
 func (e *Entity) end(why EventKind) {
@@ -252,3 +262,9 @@ func (e *Entity) segment() lapdm.Frame {
 
 // Fill returns the frame sent when there is nothing to say (5.4.2.3).
 func Fill(network bool) lapdm.Frame { return lapdm.Frame{Kind: lapdm.UI, CR: network} }
+
+// OutOfSequence returns an RR frame that acknowledges what was never sent, which
+// makes the peer give the link up (5.7.4).
+func (e *Entity) OutOfSequence() lapdm.Frame {
+	return lapdm.Frame{Kind: lapdm.RR, SAPI: e.SAPI, CR: !e.Network, NR: (e.vr + 4) % 8}
+}

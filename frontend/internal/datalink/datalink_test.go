@@ -113,8 +113,11 @@ func TestCommandsAreSentN200PlusOneTimes(t *testing.T) {
 
 func TestWithheldMessageStaysWithTheSender(t *testing.T) {
 	l := newLink(nil)
-	l.network.Withhold(true)
+	l.run(1)
 	l.ms.Send([]byte{1})
+	f, _ := l.ms.Next(l.now)
+	l.network.Receive(f)
+	l.network.Withhold()
 	l.run(3)
 	l.network.Send([]byte{2})
 	l.run(3)

@@ -140,13 +140,11 @@ func (e *Entity) onI(f lapdm.Frame) {
 	e.partial = append(e.partial, f.Info...)
 	if !f.More {
 		e.emit(Data, e.partial)
-		e.partial, e.withheld = nil, e.withhold
+		e.partial = nil
 	}
-	switch {
-	case e.withheld:
-	case f.PF:
+	if f.PF {
 		e.reply = lapdm.Frame{Kind: lapdm.RR, PF: true}
-	default:
+	} else {
 		e.ackDue = true
 	}
 }

@@ -1,0 +1,241 @@
+package bss
+
+import (
+	"slices"
+
+	"github.com/umpire-gsm/umpire/dissect/l3"
+	"github.com/umpire-gsm/umpire/frontend/internal/datalink"
+	"github.com/umpire-gsm/umpire/gsmtap"
+	"github.com/umpire-gsm/umpire/internal/layer1"
+)
+
+// Send queues a message on a channel's link. Call Sent when it has gone.
+func (c *Channel) Send(m l3.Message) {
+	c.released = false
+	c.Link(m.Protocol()).Send(m.Raw)
+}
+
+// Sent carries out an RR message whose last segment has just been sent on c.
+// What cannot be read is left undone, as it will be by the mobile.
+func (n *Network) Sent(c *Channel, m l3.Message, a Activation) {
+	if m.Skip() != 0 {
+		return
+	}
+	switch m.Type {
+	case l3.AssignmentCommand, l3.HandoverCommand:
+		n.move(c, m, a)
+	case l3.FrequencyRedefinition:
+		c.takeAllocation(m)
+		if t, ok := c.tune(m, afterTime); ok {
+			c.before, c.after, c.starting = *c.tuning(n.now), t, n.startingFrame(m)
+		}
+	case l3.ChannelModeModify:
+		c.mode = octet(m, l3.IEChannelMode, c.mode)
+	case l3.CipheringModeCommand:
+		c.key = n.key
+		c.takeCipherMode(m)
+	case l3.ChannelRelease:
+		c.released, c.deadline = true, n.now+releaseLimit
+	}
+}
+
+// octet returns the first octet of an element, or otherwise.
+func octet(m l3.Message, e l3.Element, otherwise uint8) uint8 {
+	if value, _ := m.Element(e); len(value) > 0 {
+		return value[0]
+	}
+	return otherwise
+}
+
+func (c *Channel) takeCipherMode(m l3.Message) {
+	if m.Has(l3.IECipherModeSetting) {
+		setting := octet(m, l3.IECipherModeSetting, 0)
+		c.algorithm = (setting & 1) * (setting>>1&7 + 1)
+	}
+}
+
+func (c *Channel) takeAllocation(m l3.Message) {
+	if value, ok := m.Element(l3.IECellChannelDescription); ok {
+		c.allocation, _ = l3.DecodeFrequencyList(value)
+	}
+}
+
+func (n *Network) startingFrame(m l3.Message) int64 {
+	value, _ := m.Element(l3.IEStartingTime)
+	at, err := l3.ParseStartingTime(value)
+	if err != nil {
+		return 0
+	}
+	return layer1.StartingFrame(n.now, int64(at.FN()))
+}
+
+// elements names the elements that together describe a channel.
+type elements struct{ description, allocation, list, shortList, sequence l3.Element }
+
+var (
+	afterTime = elements{
+		l3.IEChannelDescription, l3.IEMobileAllocation, l3.IEFrequencyList,
+		l3.IEFrequencyShortList, l3.IEFrequencyChannelSequence,
+	}
+	beforeTime = elements{
+		l3.IEChannelDescriptionBeforeTime, l3.IEMobileAllocationBeforeTime, l3.IEFrequencyListBeforeTime,
+		l3.IEFrequencyShortListBeforeTime, l3.IEFrequencyChannelSequenceBeforeTime,
+	}
+	channelTypes = map[l3.ChannelType]gsmtap.Channel{
+		l3.TCHF: gsmtap.TCHF, l3.TCHH: gsmtap.TCHH, l3.SDCCH4: gsmtap.SDCCH4, l3.SDCCH8: gsmtap.SDCCH8,
+	}
+)
+
+// carriers returns the hopping carriers that m gives in any of the elements.
+func (e elements) carriers(m l3.Message, allocation []uint16) (arfcns []uint16) {
+	if value, ok := m.Element(e.allocation); ok {
+		arfcns = l3.MobileAllocation(value).ARFCNs(allocation)
+	} else if value, ok := m.Element(e.list); ok {
+		arfcns, _ = l3.DecodeFrequencyList(value)
+	} else if value, ok := m.Element(e.shortList); ok {
+		arfcns, _ = l3.DecodeFrequencyList(value)
+	} else if value, ok := m.Element(e.sequence); ok {
+		arfcns, _ = l3.DecodeChannelSequence(value)
+	}
+	return arfcns
+}
+
+// tune reads a channel from m. What the elements leave out is as after the
+// starting time (TS 44.018 9.1.2.4, 9.1.15.5).
+func (c *Channel) tune(m l3.Message, e elements) (tuning, bool) {
+	value, ok := m.Element(e.description)
+	if !ok {
+		value, _ = m.Element(afterTime.description)
+	}
+	d, err := l3.ParseChannelDescription(value)
+	t := tuning{
+		Channel:     layer1.Channel{Type: channelTypes[d.Type], Timeslot: d.Timeslot, Sub: d.Subchannel},
+		description: d,
+		hopping:     layer1.Hopping{ARFCNs: []uint16{d.ARFCN}},
+	}
+	if d.Hopping {
+		t.hopping = layer1.Hopping{ARFCNs: e.carriers(m, c.allocation), HSN: d.HSN, MAIO: d.MAIO}
+		if len(t.hopping.ARFCNs) == 0 {
+			t.hopping.ARFCNs = afterTime.carriers(m, c.allocation)
+		}
+	}
+	return t, err == nil && d.Type != 0 && len(t.hopping.ARFCNs) > 0
+}
+
+// move opens the channel of an assignment or handover, and keeps the old one for a return.
+func (n *Network) move(old *Channel, m l3.Message, a Activation) {
+	old.left = true
+	c := &Channel{
+		Cell: old.Cell, Power: octet(m, l3.IEPowerCommand, old.Power) & 0x1f, Advance: old.Advance,
+		allocation: old.allocation, mode: octet(m, l3.IEChannelMode, old.mode), starting: n.startingFrame(m),
+		activation: a, from: old, algorithm: old.algorithm, key: old.key,
+	}
+	old.deadline = max(n.now, c.starting) + silenceLimit
+	if m.Type == l3.HandoverCommand {
+		value, _ := m.Element(l3.IECellDescription)
+		d, _ := l3.ParseCellDescription(value)
+		if c.Cell = n.CellAt(d); c.Cell == nil {
+			return
+		}
+		c.allocation, c.Advance = c.Cell.Allocation(), handoverAdvance(old, c.Cell, m)
+	}
+	c.takeAllocation(m)
+	c.takeCipherMode(m)
+	var ok bool
+	if c.after, ok = c.tune(m, afterTime); !ok {
+		return
+	}
+	if c.before, ok = c.tune(m, beforeTime); !ok {
+		c.before = c.after
+	}
+	n.open(c)
+}
+
+// handoverAdvance returns the timing advance with which the mobile will arrive
+// (TS 45.010 annex A). Without synchronisation PHYSICAL INFORMATION gives it later.
+func handoverAdvance(old *Channel, target *Cell, m l3.Message) uint8 {
+	const synchronized, preSynchronized, pseudoSynchronized = 1, 2, 3
+	// The observed and the real time difference are in half bits.
+	advance := int(old.Advance) + 2*(target.Timing-old.Cell.Timing)
+	switch octet(m, l3.IESynchronizationIndication, 0) & 3 {
+	case synchronized:
+	case pseudoSynchronized:
+		advance -= int(octet(m, l3.IERealTimeDifference, 0))
+	case preSynchronized:
+		return octet(m, l3.IETimingAdvance, 1)
+	default:
+		return 0
+	}
+	return min(uint8(advance), 63)
+}
+
+// answer carries out an immediate assignment or rejection, if it is for the mobile.
+func (n *Network) answer(cell *Cell, m l3.Message, a Activation) {
+	references := []l3.Element{l3.IERequestReference, l3.IERequestReference2, l3.IERequestReference3, l3.IERequestReference4}
+	place := slices.IndexFunc(references, func(e l3.Element) bool { return n.Answers(m, e) })
+	if place < 0 || a == Foreign || m.Skip() != 0 {
+		return
+	}
+	n.attempt.answered = n.now
+	if m.Type == l3.ImmediateAssignmentReject {
+		return
+	}
+	e, advance := afterTime, l3.IETimingAdvance
+	if place == 1 {
+		e.description, advance = l3.IEChannelDescription2, l3.IETimingAdvance2
+	}
+	c := &Channel{Cell: cell, Advance: octet(m, advance, 0), allocation: cell.Allocation(), starting: n.startingFrame(m), activation: a}
+	if selection := cell.Element(l3.IECellSelectionParameters); len(selection) > 0 {
+		c.Power = selection[0] & 0x1f
+	}
+	var ok bool
+	if c.after, ok = c.tune(m, e); !ok {
+		return
+	}
+	c.before = c.after
+	// A mobile that asks for a channel has left any that it had.
+	for _, old := range n.channels {
+		if old.heardAt != 0 || old.main.State() != datalink.Idle {
+			n.close(old)
+		}
+	}
+	n.open(c)
+}
+
+// Answers reports whether an element of m is the reference of a recent CHANNEL REQUEST.
+func (n *Network) Answers(m l3.Message, e l3.Element) bool {
+	value, _ := m.Element(e)
+	reference, err := l3.ParseRequestReference(value)
+	return err == nil && slices.ContainsFunc(n.requests, func(r Event) bool { return r.Reference() == reference })
+}
+
+// Free returns a channel of the given type, not hopping, that is not in use in a cell.
+func (n *Network) Free(cell *Cell, t l3.ChannelType) l3.ChannelDescription {
+	d := l3.ChannelDescription{Type: t, TSC: cell.BSIC & 7, ARFCN: cell.arfcn}
+	if t != l3.SDCCH4 {
+		// Odd timeslots never have a CCCH.
+		d.Timeslot, d.ARFCN = 1, n.TrafficCarriers(cell)[0]
+		if slices.Contains(cell.Allocation(), n.band.traffic[0]) {
+			d.ARFCN = n.band.traffic[0]
+		}
+	}
+	taken := func(c *Channel) bool {
+		return !c.ended && c.after.Timeslot == d.Timeslot && (t != l3.SDCCH4 || c.after.Sub == d.Subchannel)
+	}
+	for tries := 0; tries < 3 && slices.ContainsFunc(n.channels, taken); tries++ {
+		if t == l3.SDCCH4 {
+			d.Subchannel++
+		} else {
+			d.Timeslot += 2
+		}
+	}
+	return d
+}
+
+// TrafficCarriers returns a cell's carriers other than that of the BCCH, or that one if it has no others.
+func (n *Network) TrafficCarriers(cell *Cell) []uint16 {
+	if others := slices.DeleteFunc(cell.Allocation(), func(arfcn uint16) bool { return arfcn == cell.arfcn }); len(others) > 0 {
+		return others
+	}
+	return []uint16{cell.arfcn}
+}

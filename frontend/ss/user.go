@@ -1,0 +1,153 @@
+package ss
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/umpire-gsm/umpire/gsmtap"
+	"github.com/umpire-gsm/umpire/internal/mmi"
+	"github.com/umpire-gsm/umpire/internal/profile"
+	"github.com/umpire-gsm/umpire/internal/script"
+)
+
+const (
+	// lookingTime is how long an indication may take to appear or to go.
+	lookingTime = 2 * time.Second
+	// operatorTime is how long the simulator waits for an operator.
+	operatorTime = 10 * time.Minute
+)
+
+// question is a request that the operator has not answered yet.
+type question struct {
+	Request
+	node  *script.Node
+	reply <-chan Reply
+}
+
+// observe notes whether a step was as the rule says. Of its passes, the worst counts.
+func (s *session) observe(n *script.Node, ok bool) {
+	if before, seen := s.report.Observed[n.Label]; n.Phase != script.SetupPhase && n.Label != "" {
+		s.report.Observed[n.Label] = ok && (before || !seen)
+	}
+}
+
+func (s *session) act(a *script.User) error {
+	action := mmi.Action{Verb: a.Verb, Arg: s.env.Text(a.Arg)}
+	if action.Arg == "" && slices.Contains([]mmi.Verb{mmi.Dial, mmi.DialData, mmi.DialDual, mmi.Enter}, a.Verb) {
+		action.Arg = s.Profile.Text(profile.Number)
+	}
+	if err := s.flush(); err != nil {
+		return err
+	}
+	// A user who acts during an access of the mobile's is meant to.
+	if err := s.awaitIdle(s.message == nil || s.message.Channel != nil || s.anchors.open); err != nil {
+		return err
+	}
+	s.mark(s.net.Now(), true)
+	if s.Operator != nil {
+		s.ask(Request{Action: action})
+		return nil
+	}
+	if err := s.Mobile.Do(action); err != nil {
+		return fmt.Errorf("the user cannot %s: %w", action, err)
+	}
+	s.observe(s.node, true)
+	return nil
+}
+
+func (s *session) look(a *script.Shows) error {
+	indication := mmi.Indication{Sign: a.Sign, Arg: s.env.Text(a.Arg)}
+	if err := s.flush(); err != nil {
+		return err
+	}
+	if s.Operator != nil {
+		if !slices.Contains(radioSigns, a.Sign) {
+			s.ask(Request{Indication: indication, Text: a.Text, Absent: a.Not})
+		}
+		return nil
+	}
+	ok, err := s.until(lookingTime, func() bool { return s.indicates(indication) != a.Not })
+	s.observe(s.node, ok)
+	return err
+}
+
+// radioSigns are the indications that the simulator measures. A virtual radio has none of them.
+var radioSigns = []mmi.Sign{mmi.Ciphering, mmi.Transmitting, mmi.PowerLevel, mmi.TimingOffset}
+
+func (s *session) indicates(i mmi.Indication) bool {
+	if !slices.Contains(radioSigns, i.Sign) {
+		return s.Mobile.Indicates(i)
+	}
+	radio, heard := s.net.Measure()
+	if !heard {
+		return false
+	}
+	wanted, err := strconv.Atoi(i.Arg)
+	given := err == nil
+	switch ch := s.net.Current(); i.Sign {
+	case mmi.Ciphering:
+		if given {
+			return int(radio.Algorithm) == wanted && radio.RightCipher
+		}
+		return radio.Algorithm != 0 && radio.RightCipher
+	case mmi.PowerLevel:
+		if !given {
+			wanted = int(ch.Power)
+		}
+		return int(radio.Level) == s.outputPower(wanted)
+	case mmi.TimingOffset:
+		if !given {
+			wanted = int(ch.Advance)
+		}
+		return radio.Advance == wanted
+	}
+	return radio.OnChannel
+}
+
+// outputPower returns the dBm of a power control level, within the mobile's class (TS 45.005 4.1.1).
+func (s *session) outputPower(level int) int {
+	class := s.Profile.Int(profile.PowerClass)
+	if s.Profile.Int(profile.Band) < 1800 {
+		return min(max(43-2*level, 5), [...]int{43, 43, 39, 37, 33, 29}[class])
+	}
+	if level >= 29 {
+		level -= 32
+	}
+	return min(max(30-2*level, 0), [...]int{30, 30, 24, 36, 30, 30}[class])
+}
+
+func (s *session) ask(r Request) {
+	r.Step = s.node.Label
+	s.asked = append(s.asked, question{r, s.node, s.Operator(r)})
+}
+
+// awaitOperator keeps the cells on the air until every request has its reply.
+func (s *session) awaitOperator() error {
+	for len(s.asked) > 0 {
+		q, reply := s.asked[0], Unsure
+		s.asked = s.asked[1:]
+		start := s.net.Now()
+		_, err := s.until(operatorTime, func() bool {
+			select {
+			case reply = <-q.reply:
+				return true
+			default:
+				return false
+			}
+		})
+		if s.net.Now()-start > gsmtap.Frames(reactionTime) && s.anchors.open {
+			s.anchors.previous = s.net.Now()
+		}
+		switch {
+		case err != nil:
+			return err
+		case reply == No && q.Action.Verb != "":
+			return fmt.Errorf("the user action %q was not done", q.Action)
+		case reply != Unsure:
+			s.observe(q.node, (reply == Yes) != q.Absent)
+		}
+	}
+	return nil
+}
