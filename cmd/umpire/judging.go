@@ -1,0 +1,134 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/umpire-gsm/umpire/internal/safetext"
+	"github.com/umpire-gsm/umpire/rules"
+	"github.com/umpire-gsm/umpire/verdict"
+	"github.com/umpire-gsm/umpire/verdict/text"
+)
+
+// judgeFlags are the flags that say what to judge by, for check and live.
+type judgeFlags struct {
+	cases, rules      []string
+	profile, observed string
+	strict            bool
+	mobile            string
+}
+
+func (f *judgeFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringSliceVar(&f.cases, "case", nil, "judge the case with this `ID`, or those that match a glob (repeatable)")
+	flags.StringArrayVar(&f.rules, "rules", nil, "add the rule files in this `DIR` (repeatable)")
+	flags.StringVar(&f.profile, "profile", "", "the mobile's PICS and PIXIT, as a YAML `FILE`")
+	flags.StringVar(&f.observed, "observed", "", "an operator's answers for steps that no trace shows, as a YAML `FILE`")
+	flags.BoolVar(&f.strict, "strict", false, "make coding defects deviations, and unverified steps inconclusive")
+	flags.StringVar(&f.mobile, "mobile", "", "judge only the mobile with this `IMSI` or TMSI")
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("case", completeCases))
+}
+
+// inputs lists the files that the flags name, which no output may replace.
+func (f *judgeFlags) inputs() []string {
+	return slices.DeleteFunc(append([]string{f.profile, f.observed}, f.rules...), func(path string) bool { return path == "" })
+}
+
+func (f *judgeFlags) options() (opts verdict.Options, err error) {
+	opts = verdict.Options{Cases: f.cases, Strict: f.strict, Mobile: f.mobile, ProfileName: f.profile}
+	if opts.Catalogue, err = rules.Load(f.rules...); err != nil {
+		return opts, err
+	}
+	if f.profile != "" {
+		if opts.Profile, err = verdict.LoadProfile(f.profile); err != nil {
+			return opts, err
+		}
+	}
+	if f.observed != "" {
+		opts.Observed, err = verdict.LoadObservations(f.observed)
+	}
+	return opts, err
+}
+
+func (f *judgeFlags) checker() (*verdict.Checker, error) {
+	opts, err := f.options()
+	if err != nil {
+		return nil, err
+	}
+	return verdict.New(opts)
+}
+
+// outputFlags are the flags that say how to write a report.
+type outputFlags struct {
+	format         string
+	verbose, brief bool
+}
+
+// formats holds the writer of each --format.
+var formats = map[string]func(io.Writer, *verdict.Report, *outputFlags) error{
+	"text": func(w io.Writer, r *verdict.Report, f *outputFlags) error { return text.New(w, f.detail()).Report(r) },
+	"json": func(w io.Writer, r *verdict.Report, _ *outputFlags) error { return writeJSON(w, r) },
+}
+
+func formatNames() string { return strings.Join(slices.Sorted(maps.Keys(formats)), ", ") }
+
+func (f *outputFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.format, "format", "text", "write the results in this `FORMAT`: "+formatNames())
+	flags.BoolVarP(&f.verbose, "verbose", "v", false, "show every ladder whole, with the frames that were skipped")
+	flags.BoolVarP(&f.brief, "brief", "q", false, "show no ladders")
+}
+
+// validate finds mistakes in the flags before any work is done.
+func (f *outputFlags) validate() error {
+	if formats[f.format] == nil {
+		return fmt.Errorf("unknown format %q; there are %s", f.format, formatNames())
+	}
+	return nil
+}
+
+func (f *outputFlags) detail() text.Detail {
+	switch {
+	case f.verbose:
+		return text.Everything
+	case f.brief:
+		return text.Brief
+	}
+	return text.Cases
+}
+
+// write prints the report and its warnings, and returns the exit status that its verdicts call for.
+func (f *outputFlags) write(cmd *cobra.Command, report *verdict.Report) error {
+	for _, c := range report.Captures {
+		for _, warning := range c.Warnings {
+			fmt.Fprintln(cmd.ErrOrStderr(), "umpire: warning:", safetext.Terminal(c.File+": "+strings.TrimPrefix(warning, c.File+": ")))
+		}
+	}
+	if err := formats[f.format](cmd.OutOrStdout(), report, f); err != nil {
+		return err
+	}
+	return exitFor(report.Verdict())
+}
+
+func exitFor(v verdict.Verdict) error {
+	switch v {
+	case verdict.Fail:
+		return exitFail
+	case verdict.Inconclusive:
+		return exitInconc
+	}
+	return nil
+}
+
+func writeJSON[T any](w io.Writer, value T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}

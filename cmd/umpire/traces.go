@@ -1,0 +1,59 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+
+	"golang.org/x/term"
+
+	"github.com/umpire-gsm/umpire/capture"
+)
+
+// captureName matches the files that are taken from a folder.
+var captureName = regexp.MustCompile(`(?i)^[^.].*\.((pcap|pcapng|cap|ntar)\d*(\.(gz|zst|xz))?|sigmf-meta)$`)
+
+// findTraces replaces each folder by the captures below it, and groups the files
+// of a ring buffer.
+func findTraces(args []string) ([][]string, error) {
+	var paths []string
+	for _, arg := range args {
+		if info, err := os.Stat(arg); err != nil || !info.IsDir() {
+			paths = append(paths, arg)
+			continue
+		}
+		before := len(paths)
+		err := fs.WalkDir(os.DirFS(arg), ".", func(name string, entry fs.DirEntry, err error) error {
+			if err == nil && !entry.IsDir() && captureName.MatchString(entry.Name()) {
+				paths = append(paths, filepath.Join(arg, name))
+			}
+			return err
+		})
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", arg, err)
+		}
+		if len(paths) == before {
+			return nil, fmt.Errorf("%s holds no file named like a capture (.pcap, .pcapng or .cap, perhaps compressed)", arg)
+		}
+	}
+	return capture.Traces(paths), nil
+}
+
+// traceSource is an open trace.
+type traceSource interface {
+	capture.Source
+	io.Closer
+}
+
+// openTrace opens the files of one trace.
+func openTrace(opts capture.Options, paths []string) (traceSource, error) {
+	return capture.Open(opts, paths...)
+}
+
+func isTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}

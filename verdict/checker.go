@@ -1,0 +1,123 @@
+// Package verdict judges captures of GSM signalling against test cases.
+//
+// A Checker holds what to judge by. It starts a Judge for each capture, which is
+// fed frames and clock ticks and never reads the wall clock, so that a file and a
+// live tap give the same results. docs/verdicts.md says how verdicts are reached.
+package verdict
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/umpire-gsm/umpire/capture"
+	"github.com/umpire-gsm/umpire/internal/profile"
+	"github.com/umpire-gsm/umpire/rules"
+	"github.com/umpire-gsm/umpire/verdict/internal/match"
+)
+
+// Profile is what is declared about a mobile: its PICS and PIXIT.
+type Profile = profile.Profile
+
+// LoadProfile reads a YAML profile; docs/profiles.md describes it.
+func LoadProfile(path string) (*Profile, error) { return profile.Load(path) }
+
+// Options say what to judge by. The zero value recognises the built-in cases and
+// judges the field suite.
+type Options struct {
+	// Catalogue is the built-in one if nil.
+	Catalogue *rules.Catalogue
+	// Cases holds IDs and globs. A case named by its ID always gets a result.
+	Cases   []string
+	Profile *Profile
+	// ProfileName is how reports refer to Profile.
+	ProfileName string
+	Observed    *Observations
+	// Strict makes coding defects deviations, and unverified steps inconclusive.
+	Strict bool
+	// Mobile, an IMSI, TMSI or IMEI, limits results and findings to one mobile.
+	Mobile string
+}
+
+// Checker judges captures. It is safe for concurrent use.
+type Checker struct {
+	opts   Options
+	cases  []*match.Case
+	mobile string
+}
+
+// New compiles the cases.
+func New(opts Options) (*Checker, error) {
+	var err error
+	if opts.Catalogue == nil {
+		if opts.Catalogue, err = rules.Load(); err != nil {
+			return nil, err
+		}
+	}
+	c := &Checker{opts: opts}
+	if c.mobile, err = canonicalIdentity(opts.Mobile); err != nil {
+		return nil, err
+	}
+	selected, err := opts.Catalogue.Select(opts.Cases...)
+	if err != nil {
+		return nil, err
+	}
+	if err := opts.Observed.validate(opts.Catalogue); err != nil {
+		return nil, err
+	}
+	for _, each := range opts.Catalogue.Cases() {
+		interest := match.Rival
+		switch {
+		case len(opts.Cases) == 0:
+			interest = match.Recognised
+		case slices.Contains(opts.Cases, each.ID):
+			interest = match.Named
+		case slices.Contains(selected, each):
+			interest = match.Listed
+		case strings.HasPrefix(each.ID, "field/"):
+			continue
+		}
+		compiled, err := each.Script()
+		if err != nil {
+			return nil, err
+		}
+		c.cases = append(c.cases, match.NewCase(compiled, interest))
+	}
+	return c, nil
+}
+
+// canonicalIdentity writes an identity as the tracker does.
+func canonicalIdentity(text string) (string, error) {
+	id := strings.ToLower(strings.TrimSpace(text))
+	hex, prefixed := strings.CutPrefix(id, "0x")
+	switch {
+	case id == "":
+		return "", nil
+	case strings.Trim(hex, "0123456789abcdef") == "" && hex != "" && (len(hex) == 8 || (prefixed && len(hex) < 8)):
+		return "0x" + strings.Repeat("0", 8-len(hex)) + hex, nil
+	case strings.Trim(id, "0123456789") == "" && len(id) >= 6 && len(id) <= 16:
+		return id, nil
+	}
+	return "", fmt.Errorf("mobile %q is neither an IMSI nor a TMSI of eight hexadecimal digits", text)
+}
+
+// Check judges all the frames of a source, which reports call file. If the source
+// fails, Check returns its error together with the report on the frames before.
+func (c *Checker) Check(file string, src capture.Source) (*Report, error) {
+	judge := c.Start(file, Watch{})
+	var frame capture.Frame
+	var err error
+	for err = src.Next(&frame); err == nil; err = src.Next(&frame) {
+		judge.Frame(&frame)
+	}
+	report := judge.Close()
+	if warner, ok := src.(interface{ Warnings() []string }); ok {
+		report.Captures[0].Warnings = append(report.Captures[0].Warnings, warner.Warnings()...)
+	}
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return report, err
+}

@@ -1,0 +1,202 @@
+package match
+
+import (
+	"github.com/umpire-gsm/umpire/dissect/field"
+	"github.com/umpire-gsm/umpire/dissect/l3"
+	"github.com/umpire-gsm/umpire/gsmtap"
+	"github.com/umpire-gsm/umpire/internal/auth"
+	"github.com/umpire-gsm/umpire/internal/profile"
+	"github.com/umpire-gsm/umpire/internal/script"
+	"github.com/umpire-gsm/umpire/verdict/internal/track"
+)
+
+// context gives a rule's built-in variables their values. It is a script.Context.
+type context struct {
+	engine *Engine
+	thread *thread
+	event  *track.Event
+	// during is set while the event itself is judged, against what held before it.
+	during    bool
+	resolving bool
+}
+
+func (c *context) state() *track.State {
+	mobile := c.thread.run.lane.mobile
+	if mobile == nil || (c.during && c.event.Mobile == mobile) {
+		return c.event.Before
+	}
+	return mobile.State
+}
+
+// declared returns the profile if it is about this mobile, and otherwise nil.
+func (c *context) declared() *profile.Profile {
+	p := c.engine.cfg.Profile
+	if imsi, own := c.state().IMSI, p.Text(profile.IMSI); imsi.Known && own != "" && imsi.Value != own && !c.engine.alone() {
+		return nil
+	}
+	return p
+}
+
+func (c *context) identity(item profile.Item, seen track.Fact[string]) (field.Value, bool) {
+	if v, ok := c.declared().Value(item); ok {
+		return v, true
+	}
+	return field.String(seen.Value), seen.Known
+}
+
+// Builtin implements script.Context.
+func (c *context) Builtin(b script.Builtin) (field.Value, bool) {
+	switch s := c.state(); b {
+	case script.IMSI:
+		return c.identity(profile.IMSI, s.IMSI)
+	case script.IMEI:
+		return c.identity(profile.IMEI, s.IMEI)
+	case script.IMEISV:
+		return c.identity(profile.IMEISV, s.IMEISV)
+	case script.TMSI:
+		return field.Int(int64(s.TMSI.Value)), s.TMSI.Known
+	case script.CKSN:
+		return field.Int(int64(s.CKSN.Value)), s.CKSN.Known
+	case script.LAI:
+		return laiValue(s.LAI)
+	case script.SRES:
+		answer, ok := auth.Answer(c.declared(), s.RAND.Value[:])
+		return field.Bytes(answer.SRES[:]), ok && s.RAND.Known
+	case script.Band:
+		return c.band()
+	case script.Time:
+		return field.Int(c.event.At.Milliseconds()), true
+	}
+	if c.event.Packet == nil {
+		return noValue, false
+	}
+	return c.ofPacket(b)
+}
+
+func laiValue(lai track.Fact[l3.LAI]) (field.Value, bool) {
+	if !lai.Known {
+		return noValue, false
+	}
+	return field.Bytes(lai.Value.Bytes()), true
+}
+
+func (c *context) ofPacket(b script.Builtin) (field.Value, bool) {
+	ev, shows := c.event, c.engine.cfg.Capture.Shows()
+	p := ev.Packet
+	counted := shows.FrameNumbers && !p.Bare && (!p.Header.Uplink || shows.UplinkFrameNumbers || ev.Kind == track.ChannelRequest)
+	switch b {
+	case script.FN:
+		if ev.Kind == track.Message {
+			return field.Int(int64(p.First.FrameNumber)), counted
+		}
+		return field.Int(int64(p.Header.FrameNumber)), counted
+	case script.EndFN:
+		return field.Int(int64(p.Header.FrameNumber)), counted
+	case script.Channel:
+		name := channelName(ev)
+		return field.String(name), name != ""
+	case script.Timeslot:
+		return field.Int(int64(p.Header.Timeslot)), shows.Channels && !p.Bare
+	case script.ARFCN:
+		return field.Int(int64(p.Header.ARFCN)), !p.Bare && (p.Header.ARFCN != 0 || (ev.Cell != nil && ev.Cell.ARFCN != 0))
+	case script.OnAssigned:
+		ch := ev.Channel
+		return field.Flag(ch != nil && !ch.Astray && !ch.Returned), ch != nil && !p.Bare
+	case script.Request:
+		return field.Bytes(l3.NewRequestReference(p.RA, p.Header.FrameNumber).Bytes()), ev.Kind == track.ChannelRequest
+	case script.Raw:
+		return field.Bytes(p.Message.Raw), p.HasMessage
+	case script.Known:
+		return field.Flag(p.Message.Known()), p.HasMessage
+	}
+	return strangeElement(p.Message, b == script.RepeatedIEI), p.HasMessage
+}
+
+// strangeElement returns the IEI of the first repeated element, or of the first unknown one.
+func strangeElement(m l3.Message, repeated bool) field.Value {
+	for _, o := range m.Elements() {
+		if (repeated && o.Repeated) || (!repeated && o.Element == 0) {
+			return field.Int(int64(o.IEI))
+		}
+	}
+	return field.Int(-1)
+}
+
+// channelName returns the kind of channel that carried an event, or "" if it is not known.
+func channelName(ev *track.Event) string {
+	if ev.Kind == track.Paging || ev.Kind == track.Assignment || ev.Kind == track.ChannelRequest {
+		return "CCCH"
+	}
+	if ev.Channel == nil {
+		return ""
+	}
+	switch ev.Channel.Type {
+	case gsmtap.SDCCH4:
+		return l3.SDCCH4.String()
+	case gsmtap.SDCCH8:
+		return l3.SDCCH8.String()
+	case gsmtap.TCHF:
+		return l3.TCHF.String()
+	case gsmtap.TCHH:
+		return l3.TCHH.String()
+	}
+	return ""
+}
+
+// bands are the carriers of each band (TS 45.005 clause 2). DCS 1800 and PCS 1900 share numbers.
+var bands = []struct {
+	low, high uint16
+	band      int64
+}{{1, 124, 900}, {128, 251, 850}, {259, 293, 450}, {306, 340, 480}, {438, 511, 700}, {512, 885, 1800}, {955, 1023, 900}}
+
+func (c *context) band() (field.Value, bool) {
+	declared, isDeclared := c.engine.cfg.Profile.Value(profile.Band)
+	first := c.thread.run.first
+	if first.Cell == nil || first.Packet == nil {
+		return declared, isDeclared
+	}
+	for _, b := range bands {
+		if arfcn := first.Cell.ARFCN; arfcn >= b.low && arfcn <= b.high {
+			if b.band == 1800 && (first.Packet.Header.PCS || declared.Int == 1900) {
+				return field.Int(1900), true
+			}
+			return field.Int(b.band), true
+		}
+	}
+	return declared, isDeclared
+}
+
+// Cell implements script.Context.
+func (c *context) Cell(name script.CellName, p script.CellProperty) (field.Value, bool) {
+	cell := c.event.Cell
+	if name != 0 {
+		cell = c.thread.resolve(name)
+	}
+	if cell == nil {
+		return noValue, false
+	}
+	switch p {
+	case script.CellARFCN:
+		return field.Int(int64(cell.ARFCN)), cell.ARFCN != 0
+	case script.CellBSIC:
+		return field.Int(int64(cell.BSIC.Value)), cell.BSIC.Known
+	case script.CellLAI:
+		return laiValue(cell.LAI)
+	case script.CellCA:
+		return carriers(cell, l3.IECellChannelDescription, l3.SystemInformation1)
+	case script.CellBA:
+		return carriers(cell, l3.IEBCCHFrequencyList, l3.SystemInformation2)
+	}
+	id, _ := p.Field()
+	return c.engine.viewOf(cell).tree().First(id)
+}
+
+func carriers(cell *track.Cell, element l3.Element, message l3.Type) (field.Value, bool) {
+	info := cell.Info(message)
+	if info == nil {
+		return noValue, false
+	}
+	value, _ := info.Message.Element(element)
+	arfcns, err := l3.DecodeFrequencyList(value)
+	return script.List(arfcns), err == nil
+}

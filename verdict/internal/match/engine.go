@@ -1,0 +1,421 @@
+package match
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/umpire-gsm/umpire/dissect/l3"
+	"github.com/umpire-gsm/umpire/internal/profile"
+	"github.com/umpire-gsm/umpire/internal/script"
+	"github.com/umpire-gsm/umpire/verdict/internal/track"
+)
+
+const (
+	never = time.Duration(math.MaxInt64)
+
+	// maxRuns bounds the runs of one case that one mobile has at a time.
+	maxRuns = 4
+	// maxThreads bounds the branches that a run follows at a time.
+	maxThreads = 256
+	// maxLog bounds the events kept for a mobile's timelines.
+	maxLog = 4096
+
+	defaultAnswerTime = 5 * time.Second
+	// pagingLife is how long a paging is kept for the access that may answer it.
+	pagingLife = 15 * time.Second
+	// blankLimit is the longest time without a frame in a capture that is going on.
+	blankLimit = 3 * time.Second
+	// tickPatience is how much longer a limit is waited out when no frame arrives.
+	tickPatience = 10 * time.Second
+)
+
+// Engine matches cases against events. It is a track.Sink.
+type Engine struct {
+	cfg        Config
+	answerTime time.Duration
+
+	lanes map[*track.Mobile]*lane
+	// busy are the lanes that have runs, in a stable order. The first holds the runs
+	// that have no mobile yet.
+	busy      []*lane
+	lastPaged *lane
+	// connected are the first two mobiles that have had a connection.
+	connected []*track.Mobile
+	cells     []*cellView
+	sawBurst  bool
+	started   bool
+
+	now   track.Now
+	due   time.Duration // before this, no thread needs to hear of the time
+	heard time.Duration // of the latest captured frame
+	blank struct{ from, to time.Duration }
+
+	arbiter
+	context context
+	env     script.Env
+}
+
+// lane holds what concerns one mobile.
+type lane struct {
+	mobile *track.Mobile
+	runs   []*Run
+	// waiting are decided runs that a run still under way may displace.
+	waiting []*Run
+	// paging has not yet started the cases that nobody named: most pagings in a real
+	// cell are answered in another.
+	paging *track.Event
+	log    []*track.Event
+	wants  track.Idle
+	due    time.Duration
+	listed bool // in Engine.busy
+}
+
+// New returns an engine for one capture.
+func New(cfg Config) *Engine {
+	e := &Engine{cfg: cfg, answerTime: cfg.Profile.Duration(profile.AnswerTime), lanes: map[*track.Mobile]*lane{}, due: never}
+	if e.answerTime == 0 {
+		e.answerTime = defaultAnswerTime
+	}
+	e.busy = []*lane{{listed: true, due: never}}
+	e.context.engine = e
+	e.env = script.Env{Profile: cfg.Profile, Context: &e.context}
+	e.reported, e.fallback = map[*Case]bool{}, map[*Case]*Run{}
+	return e
+}
+
+// alone reports whether the capture has shown no more than one mobile at work.
+func (e *Engine) alone() bool { return len(e.connected) < 2 }
+
+func (e *Engine) laneOf(m *track.Mobile) *lane {
+	l := e.lanes[m]
+	if l == nil {
+		l = &lane{mobile: m, due: never}
+		e.lanes[m] = l
+	}
+	return l
+}
+
+// Wants implements track.Sink.
+func (e *Engine) Wants(m *track.Mobile) track.Idle {
+	if l := e.lanes[m]; l != nil {
+		return l.wants
+	}
+	return 0
+}
+
+// Time implements track.Sink.
+func (e *Engine) Time(now track.Now) {
+	if !now.Captured {
+		now.At = max(now.At-tickPatience, e.now.At)
+	}
+	e.advance(now)
+	if now.At < e.due {
+		return
+	}
+	for _, l := range e.busy {
+		if l.due <= now.At {
+			for _, r := range l.runs {
+				r.tick(now.At)
+			}
+			e.review(l)
+		}
+	}
+	e.tidy()
+}
+
+func (e *Engine) advance(now track.Now) {
+	e.now = now
+	if now.Captured {
+		if now.At-e.heard > blankLimit {
+			e.blank.from, e.blank.to = e.heard, now.At
+		}
+		e.heard = max(e.heard, now.At)
+	}
+}
+
+// Event implements track.Sink.
+func (e *Engine) Event(ev *track.Event) {
+	if ev.Packet != nil {
+		e.advance(track.Now{At: ev.At, Frame: ev.Frame, Captured: true})
+	}
+	switch ev.Kind {
+	case track.Merge:
+		e.merge(ev.Mobile, ev.Other)
+		return
+	case track.Forget:
+		e.forget(ev.Mobile)
+		return
+	case track.Broadcast:
+		e.viewOf(ev.Cell).stale = true
+	case track.AccessBurst:
+		e.sawBurst = true
+	}
+	if ev.Connection != nil && ev.Mobile != nil && e.alone() && !slices.Contains(e.connected, ev.Mobile) {
+		e.connected = append(e.connected, ev.Mobile)
+	}
+	in := classify(ev)
+	home := e.busy[0]
+	if ev.Mobile != nil {
+		home = e.laneOf(ev.Mobile)
+	}
+	e.answerPaging(home, in)
+	e.adopt(home, in)
+	for _, l := range e.busy {
+		if l != home && in.shared {
+			e.deliver(l, in)
+			e.review(l)
+		}
+	}
+	e.deliver(home, in)
+	e.start(home, in)
+	e.review(home)
+	e.tidy()
+}
+
+// answerPaging starts the runs that a paging held back, once an access follows it.
+func (e *Engine) answerPaging(l *lane, in *input) {
+	if in.Kind != track.ChannelRequest && !in.Initial && (in.Kind != track.Assignment || in.Mobile == nil) {
+		return
+	}
+	if l.mobile == nil && e.alone() && e.lastPaged != nil {
+		l = e.lastPaged
+	}
+	paging := l.paging
+	if l.paging = nil; paging == nil || in.At-paging.At > pagingLife {
+		return
+	}
+	first := classify(paging)
+	for _, c := range e.cfg.Cases {
+		if opens, eager := c.opensWith(first); opens && !eager {
+			e.begin(l, c, first)
+		}
+	}
+	if len(l.log) == 0 {
+		l.log = append(l.log, paging)
+	}
+	e.review(l)
+}
+
+// adopt gives the runs that have no mobile to the first that fits them.
+func (e *Engine) adopt(l *lane, in *input) {
+	orphans := e.busy[0]
+	if l == orphans || len(orphans.runs) == 0 || !in.significant {
+		return
+	}
+	orphans.runs = slices.DeleteFunc(orphans.runs, func(r *Run) bool {
+		own := e.alone() && (in.Kind != track.Paging || slices.Contains(e.connected, in.Mobile))
+		if !own && !r.awaits(in) {
+			return false
+		}
+		r.lane, l.runs = l, append(l.runs, r)
+		return true
+	})
+	e.review(orphans)
+}
+
+func (e *Engine) deliver(l *lane, in *input) {
+	for _, r := range l.runs {
+		r.offer(in)
+	}
+	if len(l.runs) > 0 && in.Packet != nil && in.Mobile == l.mobile && in.Kind != track.Broadcast {
+		if len(l.log) == maxLog {
+			l.log = slices.Delete(l.log, 0, maxLog/2)
+		}
+		l.log = append(l.log, in.Event)
+	}
+}
+
+// start begins the runs for which an event is the first step.
+func (e *Engine) start(l *lane, in *input) {
+	fresh := !e.started || in.Kind == track.End
+	e.started = true
+	if !fresh && !in.significant {
+		return
+	}
+	if in.Kind == track.Paging && l.mobile != nil {
+		l.paging, e.lastPaged = in.Event, l
+	}
+	for _, c := range e.cfg.Cases {
+		if c.Interest == Named && c.unannounced && fresh {
+			e.begin(l, c, &input{Event: in.Event, origin: true})
+		}
+		if opens, eager := c.opensWith(in); opens && eager && (l.mobile != nil || c.Interest == Named || e.alone()) {
+			e.begin(l, c, in)
+		}
+	}
+}
+
+// opensWith reports whether a run of c can start with an event, and whether it
+// must start at once rather than when a paging is answered.
+func (c *Case) opensWith(in *input) (opens, eager bool) {
+	if !in.significant {
+		return false, false
+	}
+	for _, m := range c.openers {
+		if in.is(m) || (m.Kind == script.ChannelRequest && in.lacksRequest()) {
+			opens = true
+			eager = eager || in.Kind != track.Paging || c.Interest == Named || m.Marks || m.ForAnother
+		}
+	}
+	return opens, eager
+}
+
+func (e *Engine) begin(l *lane, c *Case, in *input) {
+	if len(c.openers) > 0 && c.openers[0].ForAnother {
+		l = e.busy[0]
+	}
+	count, nested := 0, false
+	for _, r := range l.runs {
+		if r.Case == c {
+			count++
+			nested = nested || (r.took == in.Event && r.best.dev != nil)
+		}
+	}
+	if count >= maxRuns {
+		return
+	}
+	if r := newRun(e, l, c, in); r != nil {
+		r.nested = nested
+		l.runs = append(l.runs, r)
+	}
+}
+
+// review decides what can be decided in a lane, and works out what it waits for.
+func (e *Engine) review(l *lane) {
+	l.due, l.wants = never, 0
+	for _, r := range l.runs {
+		if !r.decided && r.decide() {
+			e.arbitrate(r)
+		}
+	}
+	l.runs = slices.DeleteFunc(l.runs, func(r *Run) bool { return len(r.threads) == 0 })
+	e.release(l)
+	for _, r := range l.runs {
+		for _, t := range r.threads {
+			l.due, l.wants = min(l.due, t.due), l.wants|t.wants
+		}
+	}
+	if len(l.runs) == 0 {
+		l.log = nil
+	} else if !l.listed {
+		l.listed, e.busy = true, append(e.busy, l)
+	}
+}
+
+// tidy drops the idle lanes from the busy ones, and finds the next time limit.
+func (e *Engine) tidy() {
+	e.due = never
+	e.busy = slices.DeleteFunc(e.busy, func(l *lane) bool {
+		e.due = min(e.due, l.due)
+		l.listed = l.mobile == nil || len(l.runs) > 0
+		return !l.listed
+	})
+}
+
+func (e *Engine) merge(into, other *track.Mobile) {
+	if i := slices.Index(e.connected, other); i >= 0 {
+		if e.connected[i] = into; len(e.connected) == 2 && e.connected[0] == e.connected[1] {
+			e.connected = e.connected[:1]
+		}
+	}
+	from := e.lanes[other]
+	if from == nil {
+		return
+	}
+	delete(e.lanes, other)
+	l := e.laneOf(into)
+	for _, r := range slices.Concat(from.runs, from.waiting) {
+		r.lane = l
+	}
+	l.runs, l.waiting = append(l.runs, from.runs...), append(l.waiting, from.waiting...)
+	l.log = append(l.log, from.log...)
+	slices.SortStableFunc(l.log, func(a, b *track.Event) int { return a.Frame - b.Frame })
+	l.log = l.log[max(0, len(l.log)-maxLog/2):]
+	if l.paging == nil {
+		l.paging = from.paging
+	}
+	from.runs, from.waiting = nil, nil
+	e.review(l)
+	e.tidy()
+}
+
+func (e *Engine) forget(m *track.Mobile) {
+	if l := e.lanes[m]; l != nil {
+		e.closeLane(l)
+		delete(e.lanes, m)
+		e.tidy()
+	}
+}
+
+func (e *Engine) closeLane(l *lane) {
+	for _, r := range l.runs {
+		r.close()
+	}
+	e.review(l)
+}
+
+// Close ends every run, and gives each named case that has no result the best
+// that was seen.
+func (e *Engine) Close() {
+	for _, l := range e.busy {
+		e.closeLane(l)
+	}
+	e.reportNamed()
+}
+
+// input is an event with what every thread wants to know of it.
+type input struct {
+	*track.Event
+	// significant is set on what no step may leave unexplained.
+	significant bool
+	// shared is set on what may concern any mobile.
+	shared bool
+	// origin is set where the event only gives the time at which a run starts.
+	origin bool
+	// defect is the message's worst fault of coding, once it has been diagnosed.
+	diagnosed bool
+	defect    string
+}
+
+// earlyClassmark is how long after the start of a connection a classmark counts as sent early.
+const earlyClassmark = 3 * time.Second
+
+func classify(ev *track.Event) *input {
+	in := &input{Event: ev}
+	switch ev.Kind {
+	case track.Message:
+		in.significant = !background(ev)
+	case track.Paging, track.Assignment:
+		in.significant, in.shared = true, true
+	case track.ChannelRequest:
+		in.significant, in.shared = true, ev.Mobile == nil
+	case track.Broadcast, track.Lost:
+		in.shared = ev.Mobile == nil
+	}
+	return in
+}
+
+// background reports whether a message is passed over unless a step asks for it.
+func background(ev *track.Event) bool {
+	m := ev.Packet.Message
+	if ev.Packet.Header.SACCH && m.Protocol() != l3.SMS {
+		return true
+	}
+	switch m.Type {
+	case l3.MeasurementReport, l3.SystemInformation5, l3.SystemInformation5bis, l3.SystemInformation5ter, l3.SystemInformation6, l3.GPRSSuspensionRequest:
+		return true
+	case l3.ClassmarkChange, l3.UTRANClassmarkChange, l3.CDMA2000ClassmarkChange:
+		return ev.Connection != nil && ev.At-ev.Connection.Start.At < earlyClassmark
+	}
+	return false
+}
+
+// lacksRequest reports whether the event is the first of an access whose CHANNEL
+// REQUEST is not in the capture.
+func (in *input) lacksRequest() bool {
+	if in.Kind == track.Assignment {
+		return in.Mobile != nil && in.Request == nil && !in.Repeat
+	}
+	return in.Initial && in.Connection.Request == nil && (in.Channel == nil || in.Channel.Command == nil)
+}

@@ -1,0 +1,151 @@
+// Package match follows rules through the events of a capture.
+//
+// A Run is one attempt to find a case from some event on. Where the rule
+// branches, a run has several threads. A thread that meets a wrong value goes on
+// as a shadow, which shows whether the rest of the case was there. Every case of
+// the catalogue is followed, named or not, since a run that another case explains
+// better must not count against the mobile. The arbiter decides which runs are reported.
+package match
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/umpire-gsm/umpire/dissect/l3"
+	"github.com/umpire-gsm/umpire/internal/profile"
+	"github.com/umpire-gsm/umpire/internal/script"
+	"github.com/umpire-gsm/umpire/verdict/internal/track"
+)
+
+// Interest says how a case was asked for.
+type Interest uint8
+
+// The kinds of interest.
+const (
+	Rival      Interest = iota // not asked for
+	Recognised                 // reported if the trace marks it out
+	Listed                     // in a glob: reported if it is the best reading of the trace
+	Named                      // by its ID: always gets a result
+)
+
+// Case is a case as the engine follows it. It is not changed, so engines can share it.
+type Case struct {
+	*script.Case
+	Interest Interest
+
+	// openers are the messages with which a run can start. A case without any
+	// starts with the capture, and after each connection.
+	openers     []*script.Message
+	unannounced bool
+	// spontaneous are the messages that follow a user action, and so can cross another.
+	spontaneous []l3.Type
+	oneCell     bool
+}
+
+// NewCase prepares a case.
+func NewCase(c *script.Case, interest Interest) *Case {
+	out := &Case{Case: c, Interest: interest, oneCell: true}
+	var last *script.Node
+	for _, p := range c.Procedures {
+		if p.Entry == last {
+			continue
+		}
+		last = p.Entry
+		firstSteps(p.Entry, func(n *script.Node) {
+			if m := messageOf(n); m == nil {
+				out.unannounced = true
+			} else if !slices.Contains(out.openers, m) {
+				out.openers = append(out.openers, m)
+			}
+		})
+		script.Visit(p.Entry, out.note)
+	}
+	return out
+}
+
+func (c *Case) note(n *script.Node) {
+	switch a := n.Action.(type) {
+	case *script.Cell:
+		c.oneCell = c.oneCell && a.Name == 'A'
+	case *script.Message:
+		c.oneCell = c.oneCell && a.Cell <= 'A'
+	case *script.User:
+		if n.Phase == script.SetupPhase {
+			return
+		}
+		firstSteps(n.Next, func(n *script.Node) {
+			if n.Uplink() && messageOf(n).Kind == script.Layer3 {
+				c.spontaneous = append(c.spontaneous, messageOf(n).Type)
+			}
+		})
+	}
+}
+
+// Field reports whether c belongs to the field suite, whose results stand beside
+// those of test cases rather than competing with them.
+func (c *Case) Field() bool { return strings.HasPrefix(c.ID, "field/") }
+
+func messageOf(n *script.Node) *script.Message {
+	if n == nil {
+		return nil
+	}
+	m, _ := n.Action.(*script.Message)
+	return m
+}
+
+// firstSteps visits each message or silence that can come first from n on, whatever
+// the guards say, and nil if the procedure can end before one.
+func firstSteps(n *script.Node, visit func(*script.Node)) {
+	var branched []*script.Node
+	var walk func(*script.Node)
+	walk = func(n *script.Node) {
+		for ; n != nil; n = n.Next {
+			switch a := n.Action.(type) {
+			case *script.Message, *script.Silence:
+				visit(n)
+				return
+			case *script.Stop, *script.Resume:
+				return
+			case *script.Choice, *script.Loop:
+				if slices.Contains(branched, n) {
+					return
+				}
+				branched = append(branched, n)
+				if choice, ok := a.(*script.Choice); ok {
+					for _, b := range choice.Branches {
+						walk(b.To)
+					}
+					return
+				}
+				loop := a.(*script.Loop)
+				if walk(loop.Body); loop.Values != nil {
+					return
+				}
+			}
+		}
+		visit(nil)
+	}
+	walk(n)
+}
+
+// Capture is what the engine asks about the capture as a whole.
+type Capture interface {
+	Shows() track.Shows
+	Clock() track.Clock
+}
+
+// Config says what to look for, and where the outcomes go.
+type Config struct {
+	Cases   []*Case
+	Capture Capture
+	Profile *profile.Profile
+	Strict  bool
+	// Observed returns an operator's answer: whether a step was as specified.
+	Observed func(c *Case, p *script.Procedure, label string) (yes, answered bool)
+	// Follows says whether a mobile is to be judged. Nil follows all.
+	Follows func(*track.Mobile) bool
+	// Report takes each run that is a result.
+	Report func(*Outcome)
+	// SetAside takes each failed run of a named case that is taken for other traffic.
+	SetAside func(*Outcome)
+}
