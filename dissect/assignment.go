@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/umpire-gsm/umpire/dissect/l3"
+	"github.com/umpire-gsm/umpire/dissect/lapdm"
 	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/layer1"
 )
@@ -99,7 +100,9 @@ func (cs *channels) learnCommon(p *Packet, now time.Duration) {
 			}
 			c := cs.assign(nil, d, afterTime.frequencies(m, cell), bcch == 0, now).channel
 			// A repeat may come after the mobile has taken the channel.
-			if c.reference != reference || (now-c.changed).Abs() > retransmitWindow {
+			main := &c.links[0]
+			opening := main.command == lapdm.SABM && !main.answered && (now-main.commandAt).Abs() < time.Second
+			if !opening && (c.reference != reference || (now-c.changed).Abs() > retransmitWindow) {
 				c.expect(now)
 			}
 			c.reference, c.allocation, p.Targets[i] = reference, cell, c.id

@@ -31,6 +31,9 @@ type Decoder struct {
 	packet   Packet
 	tree     field.Tree
 	unwanted layers
+	// The last PAGING REQUEST TYPE 1, and its pseudo length and header.
+	paging      l3.Message
+	pagingStart [3]byte
 
 	frames, packets int
 	skippedBy       [256]int // by capture.SkipReason
@@ -86,7 +89,9 @@ func (d *Decoder) Decode(f *capture.Frame) *Packet {
 	p := &d.packet
 	*p = Packet{}
 	p.Number, p.Time, p.tree, p.unwanted = f.Number, f.Time, &d.tree, d.unwanted
-	p.frame = frameInfo{d.start, d.previous, stamp, int32(max(f.Length, len(f.Data))), int32(len(f.Data)), f}
+	// Field by field, here and below, is measurably faster than a struct literal.
+	p.frame.start, p.frame.previous, p.frame.now = d.start, d.previous, stamp
+	p.frame.length, p.frame.captured, p.frame.source = int32(max(f.Length, len(f.Data))), int32(len(f.Data)), f
 	d.previous, d.now = stamp, time.Duration(stamp-d.start)
 	if !d.admit(f) {
 		p.Header = gsmtap.Header{}
@@ -95,7 +100,7 @@ func (d *Decoder) Decode(f *capture.Frame) *Packet {
 	d.packets++
 	h := &p.Header
 	p.captured, p.blockAt = f.GSMTAP, len(h.Contents)
-	p.First = Origin{f.Number, f.Time, h.FrameNumber}
+	p.First.Number, p.First.Time, p.First.FrameNumber = f.Number, f.Time, h.FrameNumber
 	if h.Version != 2 {
 		d.producer.note(Version3)
 	} else if len(h.Contents) > gsmtap.HeaderLen {
@@ -184,9 +189,16 @@ func (d *Decoder) common(p *Packet) {
 		p.parse(b)
 	case len(b) < 3, b[1] == lapdm.FillOctet, b[1] == 0x03 && b[2] == 0x01:
 		p.Fill = true
+	case [3]byte(b) == d.pagingStart && d.paging.Raw != nil:
+		// Most blocks are pagings that start as the last one did.
+		p.Message, p.HasMessage, p.shown, p.pseudoLength = d.paging, true, true, true
+		p.Message.Raw = b[1:]
+		return
 	default:
 		p.pseudoLength = true
-		p.carry(l3.ParseBlock(b, l3.Downlink))
+		if p.carry(l3.ParseBlock(b, l3.Downlink)); p.Message.Type == l3.PagingRequest1 {
+			d.paging, d.pagingStart = p.Message, [3]byte(b)
+		}
 	}
 	if p.HasMessage {
 		d.channels.learnCommon(p, d.now)

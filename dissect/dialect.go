@@ -86,6 +86,7 @@ const (
 	spliceStep      = 2 * time.Second // a larger step back is a new recording
 	symptomLimit    = 3
 	superframe      = 26 * 51
+	framePeriod     = 60 * time.Millisecond / 13
 )
 
 // watchClocks notes the symptoms of frame numbers and timestamps that are no clock.
@@ -112,7 +113,7 @@ func (r *producer) watchClocks(p *Packet, now time.Duration) {
 		switch {
 		case r.lastFN < superframe && step < -superframe/2:
 			r.note(UselessFrameNumbers)
-		case step > 0 && step < 52 && (now-r.last-gsmtap.Duration(step)).Abs() > timestampJitter:
+		case step > 0 && step < 52 && (now-r.last-time.Duration(step)*framePeriod).Abs() > timestampJitter:
 			if r.strange++; r.strange > symptomLimit {
 				r.note(UnsteadyTimestamps)
 			}
@@ -283,9 +284,13 @@ func (r *recentFrames) holds(h *gsmtap.Header, packet int, now time.Duration) bo
 	for ; len(b) >= 8; b = b[8:] {
 		hash = (hash^hash>>32)*multiplier + binary.LittleEndian.Uint64(b)
 	}
-	tail := uint64(len(b))
-	for _, octet := range b {
-		tail = tail<<8 | uint64(octet)
+	tail := uint64(len(h.Payload))
+	if tail >= 8 {
+		tail += binary.LittleEndian.Uint64(h.Payload[tail-8:])
+	} else {
+		for _, octet := range b {
+			tail = tail<<8 | uint64(octet)
+		}
 	}
 	hash = (hash^hash>>32)*multiplier + tail
 	hash = (hash ^ hash>>32) * multiplier
@@ -307,7 +312,7 @@ func (r *recentFrames) holds(h *gsmtap.Header, packet int, now time.Duration) bo
 		r.copies[from]++
 		return 2*r.copies[from] >= r.blocks[from] || numbered && !h.Channel.Dedicated()
 	}
-	*e = recentFrame{hash, packet, now}
+	e.hash, e.packet, e.at = hash, packet, now
 	if r.blocks[from]++; r.blocks[from] > copyDistance {
 		r.blocks[from], r.copies[from] = r.blocks[from]/2, r.copies[from]/2
 	}

@@ -50,8 +50,18 @@ type count struct {
 }
 
 func (c *count) at(fn uint32) time.Duration {
-	return c.origin + gsmtap.Duration(c.frames+int64(gsmtap.Diff(fn, c.fn)))
+	return c.origin + span(c.frames+c.stepTo(fn))
 }
+
+func (c *count) stepTo(fn uint32) int64 {
+	if step := int64(fn) - int64(c.fn); -superframe < step && step < superframe {
+		return step
+	}
+	return int64(gsmtap.Diff(fn, c.fn))
+}
+
+// span is gsmtap.Duration without its rounding, which costs too much for every frame.
+func span(frames int64) time.Duration { return time.Duration(frames) * 60 * time.Millisecond / 13 }
 
 // clock keeps the time of a capture. It follows frame numbers while they
 // behave like a clock, and bridges their breaks with timestamps.
@@ -173,7 +183,7 @@ func (c *clock) uplink(h *gsmtap.Header, estimate time.Duration) (time.Duration,
 	at := n.at(h.FrameNumber)
 	fits := h.FrameNumber != 0 && c.plausible(at, estimate)
 	// A block is logged at its first burst or, at the latest, its last.
-	c.uplinkOff = c.uplinkOff || h.FrameNumber != 0 && c.sound() && (!fits || !h.SACCH && c.now-at > gsmtap.Duration(8)) ||
+	c.uplinkOff = c.uplinkOff || h.FrameNumber != 0 && c.sound() && (!fits || !h.SACCH && c.now-at > span(2*blockFrames)) ||
 		h.FrameNumber == 0 && n.fn > multiframe
 	return at, fits
 }
@@ -223,8 +233,8 @@ func (c *clock) downlink(h *gsmtap.Header, estimate time.Duration) (time.Duratio
 		carrier.count, carrier.bcch = c.newCount(fn, estimate), 0
 		return carrier.count.origin, true
 	}
-	step := gsmtap.Diff(fn, n.fn)
-	c.current, n.frames, n.fn = n, n.frames+int64(step), fn
+	step := n.stepTo(fn)
+	c.current, n.frames, n.fn = n, n.frames+step, fn
 
 	if h.Channel == gsmtap.BCCH {
 		// The BCCH and its extension lie in the first ten frames of a multiframe.
@@ -241,13 +251,13 @@ func (c *clock) downlink(h *gsmtap.Header, estimate time.Duration) (time.Duratio
 	}
 	if step > 0 {
 		// A mere counter of packets makes smaller steps than a block is long.
-		if c.stalled = 0; step >= blockFrames || (gsmtap.Duration(int64(step))-elapsed).Abs() < agreement/8 {
+		if c.stalled = 0; step >= blockFrames || (span(step)-elapsed).Abs() < agreement/8 {
 			c.judge(true)
 		}
 	} else if c.stalled += elapsed; c.stalled > jump/2 && step == 0 {
 		c.judge(false)
 	}
-	c.compare(gsmtap.Duration(int64(step)), elapsed)
+	c.compare(span(step), elapsed)
 	return at, true
 }
 

@@ -51,7 +51,8 @@ func (ch *Channel) locate(p *dissect.Packet) {
 
 // connect returns the channel of an access, and begins its connection the first time.
 func (w *world) connect(a *access) *Channel {
-	if a.channel == nil {
+	// Its mobile may have been merged or forgotten since the access began.
+	if a.channel == nil || a.channel.connection != nil && a.channel.connection.Mobile.among == nil {
 		a.channel = w.newChannel(w.cellOf(a))
 	}
 	ch := a.channel

@@ -42,6 +42,7 @@ type access struct {
 	assigned  bool
 	target    dissect.ChannelID
 	timeslot  uint8
+	taken     bool // another access has only just opened the channel
 	dropped   bool // the channel has since been given to another request
 
 	opened  bool
@@ -206,6 +207,7 @@ func (l *lookahead) offer(a *access) (_ *access, repeat bool) {
 			}
 			return old, true
 		}
+		a.taken = a.taken || old.target == a.target && old.opened && a.at-old.at < Hold
 	}
 	if old := l.pending[a.target]; old != nil {
 		if old.exact && !a.exact && a.at-old.at < Hold {
@@ -237,7 +239,8 @@ func (l *lookahead) referredTo(reference l3.RequestReference, cell uint16, now t
 		if r.RA != reference.RA || r.cell != cell && r.cell != 0 && cell != 0 {
 			continue
 		}
-		if l3.NewStartingTime(r.FrameNumber) == reference.StartingTime {
+		// Frame numbers that wrap early keep T2 and T3.
+		if t := l3.NewStartingTime(r.FrameNumber); t.T2 == reference.T2 && t.T3 == reference.T3 && (t.T1 == reference.T1 || r.FrameNumber < superframe) {
 			return r, true
 		}
 		if found == nil {
@@ -262,7 +265,7 @@ func (l *lookahead) seeLink(e *entry) {
 			}
 		}
 		l.open(a, e, p.Message)
-	case a != nil && a.exact && e.At-a.at < Hold && p.Link.Kind == lapdm.I && !p.Repeat && p.Link.NS == 0:
+	case a != nil && a.exact && !a.taken && e.At-a.at < Hold && p.Link.Kind == lapdm.I && !p.Repeat && p.Link.NS == 0:
 		// The SABM and its UA are both missing.
 		l.open(a, e, l3.Message{})
 	}

@@ -127,7 +127,9 @@ func (t *Tracker) Close() {
 // entry returns an empty entry for the present moment.
 func (t *Tracker) entry() *entry {
 	e := &t.fresh
-	*e = entry{Mark: Mark{t.clock.now, t.frame}, captured: t.captured, grants: e.grants[:0], pages: e.pages[:0]}
+	grants, pages := e.grants[:0], e.pages[:0]
+	*e = entry{}
+	e.At, e.Frame, e.captured, e.grants, e.pages = t.clock.now, t.frame, t.captured, grants, pages
 	return e
 }
 

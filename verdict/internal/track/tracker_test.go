@@ -38,6 +38,16 @@ func TestRandomAccess(t *testing.T) {
 			s.assign(first, 0).Open(serviceRequest(tmsiA))
 			s.wait(3 * time.Second)
 		}, "1:channel request, 1:channel request*, 1:assignment, 1:CM SERVICE REQUEST, 1:cut off"},
+		{"both requests answered with one channel", func(s *scene) {
+			first := s.request(0xe1)
+			s.wait(time.Second / 2)
+			second := s.request(0xe2)
+			link := s.assign(first, 0)
+			link.Frame(true, lapdm.Frame{Kind: lapdm.SABM, PF: true, Info: dialecttest.Octets(serviceRequest(tmsiA))})
+			s.assign(second, 0)
+			link.Frame(false, lapdm.Frame{Kind: lapdm.UA, PF: true, Info: dialecttest.Octets(serviceRequest(tmsiA))})
+			link.Down("0521")
+		}, "1:channel request, 1:channel request*, 1:assignment, 1:CM SERVICE REQUEST, 0:assignment, 1:CM SERVICE ACCEPT, 1:cut off"},
 		{"a rejection", func(s *scene) {
 			s.Common(s.cell, "063a 00"+strings.Repeat(s.request(0xe1)+"00", 4))
 			s.wait(time.Second)

@@ -129,13 +129,21 @@ func (w *world) paging(e *entry) {
 func (w *world) channelRequest(r *request) {
 	var c *Connection
 	var m *Mobile
-	if a := r.outcome(); a != nil {
+	if a := r.outcome(); a != nil && (a.request == r || !w.heardElsewhere(a)) {
 		c = w.connect(a).connection
 		m = c.Mobile
 	}
 	e := w.event(ChannelRequest, m)
 	e.Cell, e.Connection, e.Request, e.Repeat = w.cell(r.cell), c, r.Request, r.repeat
 	w.sink.Event(e)
+}
+
+// heardElsewhere reports whether the mobile of an access is still on another
+// connection, and so cannot have begun the access yet.
+func (w *world) heardElsewhere(a *access) bool {
+	m := w.byKey[a.key]
+	return m != nil && m.busy() && m.Connection.Channel != a.channel && m.Connection.Disconnected.Frame == 0 &&
+		w.now.At-m.Connection.LastUplink.At < time.Second/2
 }
 
 func (w *world) assignment(g grant) {
