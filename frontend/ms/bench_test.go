@@ -254,6 +254,7 @@ func (b *bench) silence(d time.Duration) {
 func (b *bench) noMessage(d time.Duration) {
 	b.wait(d)
 	b.check(len(b.inbox) == 0, "unexpected %x", b.inbox)
+	b.check(b.ch.link.State() == datalink.Established, "the link is gone")
 }
 
 func (b *bench) send(message string) { b.ch.link.Send(octets(message)) }

@@ -62,7 +62,7 @@ func manualSelection(b *bench) {
 }
 
 func networkSearch(b *bench) {
-	b.do(mmi.SIM, "hplmn-period=6 selector=00203,00202")
+	b.do(mmi.SIM, "search-period=6 preferred=00203,00202")
 	b.cell.set(func(c *testCell) { c.lai = "00f220 0001" })
 	b.register()
 	b.addCell(10, -50, homeArea)

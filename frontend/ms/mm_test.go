@@ -47,6 +47,7 @@ func commonProcedures(b *bench) {
 func attachAndDetach(b *bench) {
 	b.register()
 	b.do(mmi.PowerOff)
+	b.silence(second)
 	b.do(mmi.PowerOn)
 	b.silence(30 * second)
 	b.cell.set(func(c *testCell) { c.control = "410000" })

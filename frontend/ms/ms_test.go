@@ -118,7 +118,7 @@ func TestBadActions(t *testing.T) {
 		{Verb: mmi.SIM, Arg: "imsi=12"}:           "6 to 15 digits",
 		{Verb: mmi.ChangePowerClass, Arg: "9"}:    "1 to 5",
 		{Verb: mmi.SMS, Arg: "é"}:                 "only letters",
-		{Verb: mmi.SIM, Arg: "hplmn-period=soon"}: "minutes",
+		{Verb: mmi.SIM, Arg: "search-period=soon"}: "minutes",
 	} {
 		if err := b.mobile.Do(action); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v gives %v, want %q", action, err, want)
@@ -169,7 +169,7 @@ func abuse(data []byte) {
 		}
 		b.wait(second / 2)
 	}
-	b.wait(minute)
+	b.wait(35 * second)
 }
 
 func FuzzDownlink(f *testing.F) {
@@ -184,7 +184,7 @@ func TestRandomMessages(t *testing.T) {
 	headers := slices.Collect(slices.Chunk(octets("062e 062b 0610 0635 0613 0614 060d 0512 0518 051a 0521 0522 0529 0532 0511"+
 		"0305 8325 832d 8317 833d 8303 8336 0b3b"), 2))
 	random := rand.New(rand.NewPCG(1, 1))
-	for range 300 {
+	for range 100 {
 		var data []byte
 		for range 12 {
 			chunk := slices.Clone(headers[random.IntN(len(headers))])

@@ -116,16 +116,16 @@ func (s *sim) set(key, value string) (err error) {
 		}
 	case "forbidden":
 		s.forbidden, err = parsePLMNs(value)
-	case "selector":
+	case "preferred":
 		s.preferred, err = parsePLMNs(value)
-	case "hplmn-period":
+	case "search-period":
 		minutes, err := strconv.ParseUint(value, 10, 16)
 		if err != nil {
 			return fmt.Errorf("%q is not a number of minutes", value)
 		}
 		s.searchPeriod = time.Duration(minutes) * time.Minute
 	default:
-		return fmt.Errorf("no such setting; there are imsi, lai, tmsi, forbidden, selector and hplmn-period")
+		return fmt.Errorf("no such setting; there are imsi, lai, tmsi, forbidden, preferred and search-period")
 	}
 	return err
 }
