@@ -64,7 +64,7 @@ func (in *input) begin(n int) ([]byte, error) {
 	switch {
 	case err == nil:
 		return b, nil
-	case len(b) == 0 && err == io.EOF:
+	case len(b) == 0 && errors.Is(err, io.EOF):
 		return nil, io.EOF
 	}
 	return nil, cutIfEOF(err)
@@ -113,7 +113,7 @@ func (e *expander) Read(p []byte) (int, error) {
 	}
 	n, err := e.r.Read(p)
 	e.n += int64(n)
-	if err != nil && err != io.EOF {
+	if err != nil && err != io.EOF { //nolint:errorlint // a wrapped EOF is a cut, not the end
 		err = compressionError(e.format, err)
 	}
 	return n, err
@@ -137,9 +137,9 @@ func (in *input) open(file *meter) (container, error) {
 	for layer := 0; ; layer++ {
 		head, err := in.Peek(4)
 		switch {
-		case len(head) == 0 && err == io.EOF:
+		case len(head) == 0 && errors.Is(err, io.EOF):
 			return nil, errEmpty
-		case err != nil && err != io.EOF:
+		case err != nil && !errors.Is(err, io.EOF):
 			return nil, err
 		}
 		var format string

@@ -141,7 +141,7 @@ func (r *Reader) endFile(err error) error {
 	case errors.Is(err, errCut), errors.Is(err, errZeros):
 		r.warn("the file %v %s", err, where)
 		r.lost = 1
-	case err != io.EOF:
+	case !errors.Is(err, io.EOF):
 		return fmt.Errorf("%w (%s)", r.named(err), where)
 	}
 	for {

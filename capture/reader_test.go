@@ -3,6 +3,7 @@ package capture_test
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
@@ -53,7 +54,7 @@ func readAll(data []byte) (frames []*capture.Frame, warnings string, err error) 
 	for err = r.Next(&f); err == nil; err = r.Next(&f) {
 		frames = append(frames, f.Clone())
 	}
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		err = nil
 	}
 	return frames, strings.Join(r.Warnings(), "\n"), err
@@ -385,7 +386,7 @@ func BenchmarkRead(b *testing.B) {
 				for err == nil {
 					err = r.Next(&f)
 				}
-				if err != io.EOF {
+				if !errors.Is(err, io.EOF) {
 					b.Fatal(err)
 				}
 				r.Close()

@@ -3,6 +3,7 @@ package capture
 import (
 	"bufio"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -226,7 +227,7 @@ func Annotate(dst io.Writer, src Source, comments map[int][]string) error {
 			err = w.WriteFrame(&f, comments[f.Number]...)
 		}
 	}
-	if flushErr := w.Flush(); flushErr != nil || err == io.EOF {
+	if flushErr := w.Flush(); flushErr != nil || errors.Is(err, io.EOF) {
 		return flushErr
 	}
 	return err

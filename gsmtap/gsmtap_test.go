@@ -104,10 +104,10 @@ func ExampleHeader_Decode() {
 	datagram := []byte{2, 4, 1, 0, 0x40, 20, 0, 0, 0, 0, 5, 0x32, 3, 0, 0, 0, 0xe5}
 	var h gsmtap.Header
 	if err := h.Decode(datagram); err == nil {
-		fmt.Println(h.Type, h.Channel, h.ARFCN, h.Uplink, h.Payload)
+		fmt.Println(h.Type, h.Channel, h.ARFCN, h.Uplink, h.Payload[0])
 		fmt.Println(gsmtap.Split(h.FrameNumber))
 	}
 	// Output:
-	// GSM Um RACH 20 true [229]
+	// GSM Um RACH 20 true 229
 	// 1 4 4
 }

@@ -4,6 +4,7 @@ package capturetest
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -36,7 +37,7 @@ func Read(tb testing.TB, opts capture.Options, paths ...string) []*capture.Frame
 	defer r.Close()
 	var frames []*capture.Frame
 	for f := new(capture.Frame); ; {
-		if err := r.Next(f); err == io.EOF {
+		if err := r.Next(f); errors.Is(err, io.EOF) {
 			return frames
 		} else if err != nil {
 			tb.Fatal(err)

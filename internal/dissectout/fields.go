@@ -72,10 +72,10 @@ func (c *column) items(scratch []*field.Item, r *record) []*field.Item {
 	if c.summary != nil {
 		return append(scratch[:0], &field.Item{Value: field.String(c.summary(r))})
 	}
-	found := scratch[:0]
-	for i := range r.tree.Items {
-		if it := &r.tree.Items[i]; it.ID == c.id {
-			found = append(found, it)
+	found, items := scratch[:0], r.tree.Items
+	for i := range items {
+		if items[i].ID == c.id {
+			found = append(found, &items[i])
 		}
 	}
 	return found
@@ -95,7 +95,6 @@ type fields struct {
 	bom, header                  bool
 	separator, aggregator, quote string
 	occurrence                   string
-	scratch                      []*field.Item
 }
 
 // Fields prints one row for each frame, with the named fields. The options are
@@ -163,12 +162,13 @@ func (f *fields) begin(dst []byte) []byte {
 func (f *fields) end(dst []byte) []byte { return dst }
 
 func (f *fields) frame(dst []byte, r *record) []byte {
+	var scratch [8]*field.Item
 	for i := range f.columns {
 		if i > 0 {
 			dst = append(dst, f.separator...)
 		}
-		if f.scratch = f.columns[i].items(f.scratch, r); len(f.scratch) > 0 {
-			dst = f.appendCell(dst, f.scratch)
+		if items := f.columns[i].items(scratch[:0], r); len(items) > 0 {
+			dst = f.appendCell(dst, items)
 		}
 	}
 	return append(dst, '\n')

@@ -156,7 +156,7 @@ func (r *run) read(paths []string) error {
 		r.list(rec)
 	}
 	r.warnings = source.Warnings()
-	if err == nil || err == io.EOF {
+	if err == nil || errors.Is(err, io.EOF) {
 		return nil
 	}
 	return ReadError{err}

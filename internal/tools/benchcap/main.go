@@ -7,6 +7,7 @@
 package main
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -66,7 +67,7 @@ func load(path string) ([]*capture.Frame, error) {
 		}
 	}
 	switch {
-	case err != io.EOF:
+	case !errors.Is(err, io.EOF):
 		return nil, err
 	case len(frames) == 0:
 		return nil, fmt.Errorf("%s holds no GSMTAP", path)
