@@ -1,6 +1,7 @@
 package text
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -52,6 +53,9 @@ func (w *Writer) rung(e verdict.Entry) {
 	}
 	line := fmt.Sprintf("%9.3f %7s  %-*s |%s|", e.Time, frame, stepWidth, step, arrow(e))
 	side := e.Details
+	if e.From == "" && len([]rune(e.Text)) > rungWidth-2 {
+		side = e.Text
+	}
 	if win := e.Window; win != nil && e.Frame != 0 && e.Status != verdict.Deviation {
 		side = strings.TrimPrefix(fmt.Sprintf("%s, after %.3f s", side, win.Took), ", ")
 	}
@@ -59,7 +63,7 @@ func (w *Writer) rung(e verdict.Entry) {
 	case verdict.Deviation:
 		w.printf("%s\n", w.paint(w.bad, "> "+line+" "+e.Note))
 	case verdict.Unverified:
-		w.printf("%s %s %s\n", w.paint(w.unsure, "?"), safetext.Terminal(line), w.paint(w.unsure, "unverified"))
+		w.printf("%s %s %s\n", w.paint(w.unsure, "?"), safetext.Terminal(line), w.paint(w.unsure, strings.TrimSuffix("unverified: "+cmp.Or(e.Note, side), ": ")))
 	case verdict.Skipped:
 		w.printf("  %s\n", w.paint(w.faint, strings.TrimSpace("|" + line + " " + side)[1:]))
 	default:
@@ -75,11 +79,10 @@ func arrow(e verdict.Entry) string {
 	case verdict.Network:
 		return "<" + centre(" "+e.Text+" ", "-", rungWidth-1)
 	}
-	text := []rune(e.Text)
-	if len(text) > rungWidth-2 {
-		text = append(text[:rungWidth-5], '.', '.', '.')
+	if len([]rune(e.Text)) > rungWidth-2 {
+		return centre("(check)", " ", rungWidth)
 	}
-	return centre("("+string(text)+")", " ", rungWidth)
+	return centre("("+e.Text+")", " ", rungWidth)
 }
 
 func centre(text, fill string, width int) string {

@@ -96,6 +96,7 @@ func (t *thread) setCell(c *script.Cell) {
 	i := c.Name.Index()
 	kept := slices.DeleteFunc(slices.Clone(t.cells.required[i]), func(r requirement) bool { return slices.ContainsFunc(r.Fields, named.Has) })
 	t.cells.required[i] = append(kept, added...)
+	lit := c.On && t.cells.off[i] && t.run.engine.cfg.Capture.Shows().BCCH
 	t.cells.off[i] = (t.cells.off[i] || c.Off) && !c.On
 	if c.ARFCN != nil {
 		t.cells.carrier[i] = c.ARFCN
@@ -104,7 +105,7 @@ func (t *thread) setCell(c *script.Cell) {
 		t.goTo(t.node.Next)
 		return
 	}
-	if len(added) > 0 && t.begun() && !t.cells.off[i] && !t.broadcasts(c.Name) {
+	if t.lighting = lit; t.begun() && (lit || (len(added) > 0 && !t.cells.off[i] && !t.broadcasts(c.Name))) {
 		t.waitForSS()
 		return
 	}
@@ -118,10 +119,21 @@ func (t *thread) broadcasts(name script.CellName) bool {
 	return slices.ContainsFunc(t.candidates(name), func(c *track.Cell) bool { truth, _ := t.meets(c, name); return truth == filter.True })
 }
 
+// announces reports whether a cell whose broadcast has begun or changed is the named
+// one as the rule now wants it.
+func (t *thread) announces(name script.CellName, c *track.Cell) bool {
+	truth, _ := t.meets(c, name)
+	return truth == filter.True && slices.Contains(t.candidates(name), c)
+}
+
 // considerBroadcast waits for a change of a cell's system information to show.
 func (t *thread) considerBroadcast(c *script.Cell, in *input) {
 	switch {
-	case in.Kind == track.Broadcast && t.broadcasts(c.Name):
+	case in.Kind == track.Broadcast && t.announces(c.Name, in.Cell):
+		if t.lighting {
+			t.cells = t.cells.clone()
+			t.cells.bound[c.Name.Index()] = in.Cell
+		}
 		t.since, t.active, t.open = in.At, in.At, true
 		t.note(in.Event)
 		t.inBody = t.inBody || t.node.Phase == script.Body

@@ -53,6 +53,7 @@ const (
 	ruleStop
 	assumptionFails
 	wrongBroadcast
+	untimed
 )
 
 // mobiles reports whether the kind is one that can be the mobile's fault.

@@ -17,7 +17,7 @@ func (t *thread) offer(in *input) {
 	switch {
 	case in.Kind == track.Lost:
 		t.lost(in)
-	case in.Packet != nil && t.trail != nil && in.Packet == t.last.Packet && in.Kind == t.last.Kind:
+	case in.Packet != nil && t.reach > 0 && in.Packet == t.last.Packet && in.Kind == t.last.Kind:
 		t.wait() // another identity or reference in the message just matched
 	case in.At >= t.due && in.Packet != nil && !t.awaitsLate(in):
 		t.due = min(t.due, in.At)
@@ -42,7 +42,7 @@ func (t *thread) lost(in *input) {
 	case in.Mobile == nil:
 		t.gap = true
 		t.wait()
-	case t.trail == nil || (in.Packet != nil && in.Packet.HasLink && in.Packet.Link.SAPI != 0):
+	case !t.begun() || (in.Packet != nil && in.Packet.HasLink && in.Packet.Link.SAPI != 0):
 		t.wait()
 	default:
 		t.stop(&deviation{kind: frameLost, event: in.Event})
@@ -107,7 +107,7 @@ func (t *thread) considerMessage(m *script.Message, in *input) {
 	switch {
 	case t.fits(m, in):
 		t.match(m, in)
-	case t.trail == nil || !t.begun():
+	case !t.begun():
 		t.notBegun(m, in)
 	case in.Kind == track.End:
 		t.connectionEnds(m, in)

@@ -139,7 +139,25 @@ func (t *thread) outranks(b *thread) bool {
 	} else if p != q {
 		return p == Fail
 	}
+	if p, q := t.dev.prematureBy(), b.dev.prematureBy(); p != q {
+		return p < q
+	}
 	return t.dev.node.Uplink() && !b.dev.node.Uplink()
+}
+
+// lookAhead is how many nodes are searched for a message that came too soon.
+const lookAhead = 8
+
+// prematureBy returns how many nodes later the thread's branch has the message at
+// which it deviated. That is the branch that the mobile most likely meant.
+func (d *deviation) prematureBy() int {
+	in, n := input{Event: d.event}, d.node
+	for i := 0; i < lookAhead && n != nil && d.event != nil; i, n = i+1, n.Next {
+		if m := messageOf(n); m != nil && in.is(m) {
+			return i
+		}
+	}
+	return lookAhead
 }
 
 // applies says whether the profile lets the thread's procedure apply.

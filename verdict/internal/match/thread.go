@@ -30,6 +30,8 @@ type thread struct {
 	held    *input
 	ignores *ignore
 	cells   *cellState
+	// lighting is set while the thread waits for a cell to come on the air.
+	lighting bool
 
 	timing
 	link

@@ -168,10 +168,7 @@ func (t *thread) timely(m *script.Message, ev *track.Event, done *mark) (kind de
 		}
 		return 0, true
 	case t.loose && t.explicit:
-		if m.Direction == l3.Uplink {
-			done.unverified = "its time, " + m.Window.Text + ", counts from something that the trace does not show"
-		}
-		return 0, true
+		return untimed, m.Direction == l3.Downlink
 	}
 	return tooLate, false
 }

@@ -198,9 +198,9 @@ func (d *deviation) doubtWords(awaited, name string) string {
 		return "a CHANNEL REQUEST during the silence may be this mobile's or another's"
 	case noBranch:
 		return "no branch of the case applies to this mobile"
-	case assumptionFails:
-		return "the test conditions are not the case's: " + d.text
-	case wrongBroadcast:
+	case untimed:
+		return fmt.Sprintf("%s may be late: it is due %s, but that counts from something that the trace does not show", name, d.window.limits())
+	case assumptionFails, wrongBroadcast:
 		return "the test conditions are not the case's: " + d.text
 	}
 	return d.text
@@ -249,6 +249,9 @@ func value(id field.ID, v field.Value) string {
 	text := id.Describe(v)
 	if v.Kind == field.KindInt && strings.HasSuffix(strings.ToLower(id.String()), "cause") {
 		return "#" + strconv.FormatInt(v.Int, 10)
+	}
+	if v.Kind == field.KindInt && strings.HasSuffix(id.String(), "tmsi") {
+		return fmt.Sprintf("0x%08x", v.Int)
 	}
 	return text
 }
