@@ -107,9 +107,12 @@ func (mm *mmEntity) onUpdatingAccept(msg l3.Message) {
 	proceed := msg.Has(l3.IEFollowOnProceed) && mm.supports(profile.FollowOn) || mm.has(alwaysFollowsOn)
 	if proceed && len(mm.requests) > 0 {
 		mm.requestOnConnection(waitForOutgoingConnection)
-	} else {
-		mm.awaitRelease(waitForNetworkCommand)
+		return
 	}
+	if len(mm.requests) > 0 && mm.requests[0].triggered && !mm.supports(profile.KeepsRequest) {
+		mm.refuseFirst()
+	}
+	mm.awaitRelease(waitForNetworkCommand)
 }
 
 // onUpdatingReject follows 4.4.4.7. The cause takes effect when the connection is gone.
