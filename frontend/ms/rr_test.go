@@ -163,8 +163,8 @@ func assignments(b *bench) {
 	b.register()
 	b.paged()
 	b.check(b.ask("0518 04", "0519"+tmsi) == 0, "the first N(SD) is not 0")
-	b.ch.link.Withhold()
 	b.check(b.ask("0518 04", "0519"+tmsi) == 1, "the second N(SD) is not 1")
+	b.ch.link.Withhold()
 	b.command("062e 0ab045 09 7201 0e") // hopping over 30, 50 and 70 with MAIO 1 and HSN 5
 	b.activate(gsmtap.TCHF, 2, 30, 50, 70)
 	b.ch.hopping.MAIO, b.ch.hopping.HSN, b.ch.power = 1, 5, 9
