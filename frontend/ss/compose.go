@@ -24,6 +24,21 @@ func (s *session) conditions(checks, with []script.Condition) (terms []filter.Ex
 	return terms
 }
 
+// pseudoLength is the field that the simulator sets in a block rather than in its message.
+const pseudoLength = "gsm_a.rr.l2_pseudo_len"
+
+// wanted returns the value that a step gives to a field outside its message, or otherwise.
+func (s *session) wanted(m *script.Message, name string, otherwise uint8) uint8 {
+	for _, term := range s.conditions(m.Checks, m.With) {
+		if c, ok := term.(*filter.Compare); ok && c.Op == filter.Eq && c.X.Source() == name {
+			if n, known := s.env.Int(c.Y); known {
+				otherwise = uint8(n)
+			}
+		}
+	}
+	return otherwise
+}
+
 // shape makes a message meet a step's conditions and adds the step's octets.
 func (s *session) shape(b *l3.Builder, m *script.Message) (l3.Message, error) {
 	defer func() { s.env.Fields = nil }()
@@ -147,7 +162,7 @@ func (s *session) assign(b *l3.Builder, within l3.Element, target, value filter.
 		within, target = scope.Element, scope.X
 	}
 	f, ok := target.(*filter.Field)
-	if !ok || belowLayer3(f.ID) {
+	if !ok || belowLayer3(f.ID) || f.ID.String() == pseudoLength {
 		return nil
 	}
 	v, known := s.env.Eval(value)

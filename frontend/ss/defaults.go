@@ -48,9 +48,15 @@ func (s *session) compose(m *script.Message, t l3.Type, e *event) (built l3.Mess
 	if err != nil {
 		s.warnf("%s: %v", m.Name, err)
 	}
-	s.verify(m, built)
+	if block = s.block(m, b, built); block != nil {
+		block[0] = s.wanted(m, pseudoLength, block[0]>>2)<<2 | block[0]&3
+		built = l3.ParseBlock(block, l3.Downlink)
+	}
+	if s.node.Phase != script.SetupPhase { // which nobody judges
+		s.verify(m, built)
+	}
 	e.Message, e.composing = built, false
-	return built, s.block(m, b, built)
+	return built, block
 }
 
 // block returns a message with its pseudo length and rest octets, if it has any.

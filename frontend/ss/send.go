@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/umpire-gsm/umpire/dissect/filter"
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/dissect/lapdm"
 	"github.com/umpire-gsm/umpire/frontend/internal/bss"
@@ -263,7 +262,8 @@ func (s *session) sendFrame(m *script.Message) error {
 	}
 	switch m.Kind {
 	case script.SACCHFrame:
-		s.order(ch, m)
+		ch.Power = s.wanted(m, "gsmtap.sacch_l1.power_lev", ch.Power)
+		ch.Advance = s.wanted(m, "gsmtap.sacch_l1.ta", ch.Advance)
 	case script.DISC:
 		ch.Link(l3.RR).Release()
 	case script.SABM:
@@ -287,18 +287,6 @@ func (s *session) sendFrame(m *script.Message) error {
 	}
 	s.complete(m, sent)
 	return err
-}
-
-// order takes the power level and timing advance of the SACCH header from a step's conditions.
-func (s *session) order(ch *bss.Channel, m *script.Message) {
-	header := map[string]*uint8{"gsmtap.sacch_l1.power_lev": &ch.Power, "gsmtap.sacch_l1.ta": &ch.Advance}
-	for _, term := range s.conditions(m.Checks, m.With) {
-		if c, ok := term.(*filter.Compare); ok && c.Op == filter.Eq && header[c.X.Source()] != nil {
-			if n, known := s.env.Int(c.Y); known {
-				*header[c.X.Source()] = uint8(n)
-			}
-		}
-	}
 }
 
 func (s *session) failLink(a *script.LinkFailure) error {
