@@ -1,9 +1,9 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"io"
 	"runtime"
 	"sync/atomic"
 
@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/umpire-gsm/umpire/capture"
+	"github.com/umpire-gsm/umpire/frontend/sdr"
 	"github.com/umpire-gsm/umpire/verdict"
 )
 
@@ -20,6 +21,10 @@ type checkCommand struct {
 	judge   judgeFlags
 	output  outputFlags
 	capture capture.Options
+	radio   sigmfFlags
+	// annotate is the path of the annotated copy.
+	annotate string
+	profile  *verdict.Profile
 }
 
 func newCheckCommand() *cobra.Command {
@@ -45,6 +50,8 @@ unreadable input, and 3 if one is inconclusive or nothing could be judged.`,
 	}
 	c.judge.register(cmd)
 	c.output.register(cmd)
+	c.radio.register(cmd)
+	cmd.Flags().StringVar(&c.annotate, "annotate", "", "copy the capture to this pcapng `FILE`, with steps, verdicts and findings as packet comments")
 	cmd.Flags().Uint16Var(&c.capture.Port, "port", 0, "a UDP `PORT` that carries GSMTAP, besides 4729")
 	return cmd
 }
@@ -57,24 +64,41 @@ func (c *checkCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	checker, err := c.judge.checker()
+	inputs := append(traceFiles(traces), c.judge.inputs()...)
+	if err := c.checkAnnotate(traces, inputs); err != nil {
+		return err
+	}
+	opts, err := c.judge.options()
 	if err != nil {
 		return err
 	}
-	report, readErr := c.checkAll(checker, traces, cmd.ErrOrStderr())
-	if len(report.Captures) == 0 {
-		return readErr
+	checker, err := verdict.New(opts)
+	if err != nil {
+		return err
 	}
+	c.profile = opts.Profile
+	var report *verdict.Report
+	var failure error
+	if c.annotate == "" {
+		report, failure = c.checkAll(cmd, checker, traces)
+	} else {
+		report, failure = c.checkAndAnnotate(cmd.Context(), checker, traces[0], inputs)
+	}
+	if report == nil || len(report.Captures) == 0 {
+		return failure
+	}
+	// What was read before a failure is still reported, but the failure sets the exit status.
 	err = c.output.write(cmd, report)
-	if code := exitCode(0); readErr != nil && (err == nil || errors.As(err, &code)) {
-		return readErr
+	if code := exitCode(0); failure != nil && (err == nil || errors.As(err, &code)) {
+		return failure
 	}
 	return err
 }
 
 // checkAll judges traces in parallel, and reports them in the order given. A trace
 // that cannot be read does not stop the others.
-func (c *checkCommand) checkAll(checker *verdict.Checker, traces [][]string, stderr io.Writer) (*verdict.Report, error) {
+func (c *checkCommand) checkAll(cmd *cobra.Command, checker *verdict.Checker, traces [][]string) (*verdict.Report, error) {
+	stderr := cmd.ErrOrStderr()
 	reports, errs := make([]*verdict.Report, len(traces)), make([]error, len(traces))
 	progress := len(traces) > 1 && isTerminal(stderr)
 	var done atomic.Int64
@@ -82,7 +106,7 @@ func (c *checkCommand) checkAll(checker *verdict.Checker, traces [][]string, std
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, paths := range traces {
 		group.Go(func() error {
-			reports[i], errs[i] = c.checkTrace(checker, paths)
+			reports[i], errs[i] = c.checkTrace(cmd.Context(), checker, paths, nil)
 			if progress {
 				fmt.Fprintf(stderr, "\rjudged %d of %d captures", done.Add(1), len(traces))
 			}
@@ -102,12 +126,22 @@ func (c *checkCommand) checkAll(checker *verdict.Checker, traces [][]string, std
 	return all, errors.Join(errs...)
 }
 
-func (c *checkCommand) checkTrace(checker *verdict.Checker, paths []string) (*verdict.Report, error) {
-	src, err := openTrace(c.capture, paths)
+// checkTrace judges one trace. If spool is not nil, it gets a copy of every frame.
+func (c *checkCommand) checkTrace(ctx context.Context, checker *verdict.Checker, paths []string, spool *capture.Writer) (*verdict.Report, error) {
+	var src traceSource
+	var err error
+	if sdr.IsSigMF(paths[0]) {
+		src, err = c.radio.open(ctx, paths[0], c.profile)
+	} else {
+		src, err = capture.Open(c.capture, paths...)
+	}
 	if err != nil {
 		return nil, err
 	}
 	defer src.Close()
+	if spool != nil {
+		src = spooling{src, spool}
+	}
 	report, err := checker.Check(paths[0], src)
 	if err != nil && report.Captures[0].Frames == 0 {
 		return nil, err

@@ -56,14 +56,6 @@ func (f *judgeFlags) options() (opts verdict.Options, err error) {
 	return opts, err
 }
 
-func (f *judgeFlags) checker() (*verdict.Checker, error) {
-	opts, err := f.options()
-	if err != nil {
-		return nil, err
-	}
-	return verdict.New(opts)
-}
-
 // outputFlags are the flags that say how to write a report.
 type outputFlags struct {
 	format         string

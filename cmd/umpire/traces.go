@@ -7,10 +7,12 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 
 	"golang.org/x/term"
 
 	"github.com/umpire-gsm/umpire/capture"
+	"github.com/umpire-gsm/umpire/frontend/sdr"
 )
 
 // captureName matches the files that are taken from a folder.
@@ -39,18 +41,24 @@ func findTraces(args []string) ([][]string, error) {
 			return nil, fmt.Errorf("%s holds no file named like a capture (.pcap, .pcapng or .cap, perhaps compressed)", arg)
 		}
 	}
-	return capture.Traces(paths), nil
+	return capture.Traces(distinctRecordings(paths)), nil
 }
 
 // traceSource is an open trace.
 type traceSource interface {
 	capture.Source
 	io.Closer
+	Warnings() []string
 }
 
-// openTrace opens the files of one trace.
-func openTrace(opts capture.Options, paths []string) (traceSource, error) {
-	return capture.Open(opts, paths...)
+// traceFiles lists every file that the traces are read from.
+func traceFiles(traces [][]string) (files []string) {
+	for _, path := range slices.Concat(traces...) {
+		if files = append(files, path); sdr.IsSigMF(path) {
+			files = append(files, sdr.Parts(path)...)
+		}
+	}
+	return files
 }
 
 func isTerminal(w io.Writer) bool {
