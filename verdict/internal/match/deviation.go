@@ -111,6 +111,14 @@ func (d *deviation) follow(t *thread) {
 // fill completes a deviation from the thread's present state.
 func (t *thread) fill(d *deviation) *deviation {
 	now := t.run.engine.now
+	// A missing direction is the better explanation of any missing frame.
+	if shows := t.run.engine.cfg.Capture.Shows(); d.kind == frameLost || d.kind == notCaptured {
+		if !shows.Uplink {
+			d.kind = noUplink
+		} else if !shows.Downlink {
+			d.kind = noDownlink
+		}
+	}
 	d.at, d.node, d.steps, d.frame, d.time = t.fork(), t.node, t.steps, now.Frame, now.At
 	if d.event != nil {
 		d.frame, d.time = d.event.Frame, d.event.At

@@ -100,7 +100,7 @@ func (r *Run) describe() *Outcome {
 		}
 		out.Timeline, texts = append(out.Timeline, entry), append(texts, entry.Text)
 		// A message that the table has no row for lies between two steps.
-		if d.kind == unexpectedMessage && out.Verdict == Fail && !d.node.Uplink() && t.trail != nil && t.trail.node.Label != out.Step {
+		if d.kind == unexpectedMessage && out.Verdict == Fail && !d.node.Uplink() && d.prematureBy() == lookAhead && t.trail != nil && t.trail.node.Label != out.Step {
 			out.Step = "after " + t.trail.node.Label
 		}
 	} else {
