@@ -14,6 +14,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/gopacket"
+	"github.com/google/gopacket/pcapgo"
+
 	"github.com/umpire-gsm/umpire/capture"
 	"github.com/umpire-gsm/umpire/dissect/field"
 	"github.com/umpire-gsm/umpire/dissect/l3"
@@ -41,6 +44,7 @@ func writeMessages(t *testing.T, messages []l3.Message) []byte {
 }
 
 // wiresharkNames returns the fields of this package that claim to be Wireshark's.
+// Wireshark 4.0 has a reporting threshold for every band but GSM 850.
 func wiresharkNames() []string {
 	return slices.DeleteFunc(field.Names(), func(name string) bool {
 		id, _ := field.Lookup(name)
@@ -189,6 +193,7 @@ var excuses = regexp.MustCompile(strings.Join([]string{
 	`^(ASSIGNMENT COMMAND|HANDOVER COMMAND|CHANNEL MODE MODIFY.*) gsm_a\.rr\.tch_facch_sacchm$`,
 	`^CHANNEL RELEASE gsm_a\.rr\.Group_cipher_key_number$`,
 	`^CM SERVICE PROMPT gsm_a\.L3_protocol_discriminator$`,
+	`^MEASUREMENT INFORMATION gsm_a\.rr\.3g_measurement_parameters_description$`,
 	`e212\.mnc$`,
 	`gsm_a\.rr\.(time_diff|bs_pa_mfrms)$`,
 	`gsm_a\.dtap\.(subaddress_information|.*layer_2.*|acceptable_channel_codings.*|maximum_number_of_traffic_channels|channel_coding_asymmetry_indication)$`,
@@ -213,8 +218,43 @@ func TestBuiltMessagesAgreeWithTshark(t *testing.T) {
 			}
 		}
 	}
+	compare(t, messages, writeMessages(t, messages))
+}
+
+// tshark does not look for the short header in GSMTAP, so these messages reach
+// its dissector through a link type of their own.
+func TestShortMessagesAgreeWithTshark(t *testing.T) {
+	const userLinkType = 147
+	var file bytes.Buffer
+	w := pcapgo.NewWriter(&file)
+	if err := w.WriteFileHeader(65535, userLinkType); err != nil {
+		t.Fatal(err)
+	}
+	var messages []l3.Message
+	for typ, names := range map[l3.Type][]string{
+		l3.MeasurementInformation:    {"mi_count", "gsm_report_type", "bsic", "number_remaining_bsic", "frequency_scrolling", "number_cells", "rep_priority", "multiband_reporting", "1800_reporting_offset"},
+		l3.EnhancedMeasurementReport: {"scale", "rxlev_full_serv_cell", "cv_bep", "bsic_ncell", "rxlev_ncell"},
+	} {
+		b := l3.New(typ, l3.Downlink)
+		for _, name := range names {
+			id, _ := field.Lookup("gsm_a.rr." + name)
+			if err := b.Set(id, field.Int(1)); err != nil {
+				t.Fatal(err)
+			}
+			m := b.Message()
+			if err := w.WritePacket(gopacket.CaptureInfo{Timestamp: time.Unix(0, 0), CaptureLength: len(m.Raw), Length: len(m.Raw)}, m.Raw); err != nil {
+				t.Fatal(err)
+			}
+			messages = append(messages, m)
+		}
+	}
+	compare(t, messages, file.Bytes(), "-o", `uat:user_dlts:"User 0 (DLT=147)","gsm_a_sacch","0","","0",""`)
+}
+
+// compare checks every field of the messages against what tshark reads in their capture.
+func compare(t *testing.T, messages []l3.Message, file []byte, options ...string) {
 	fields := wiresharkNames()
-	theirs := tshark(t, writeMessages(t, messages), "!_ws.malformed", fields)
+	theirs := tshark(t, file, "!_ws.malformed", fields, options...)
 	if len(theirs) < len(messages)*9/10 {
 		t.Errorf("tshark reads only %d of %d messages", len(theirs), len(messages))
 	}

@@ -38,7 +38,7 @@ func decodeReportBitmap(c *cursor) {
 var measurementInformationRestCodec = csn(
 	baIndicator, num(rr+"3g_ba_ind", "3G-BA-IND", 1), num(rr+"mp_change_mark", "MP-CHANGE-MARK", 1),
 	num(rr+"mi_index", "MI-INDEX", 4), num(rr+"mi_count", "MI-COUNT", 4), powerControl,
-	flag(rr+"report_type", "Normal measurement reports"),
+	flag(rr+"gsm_report_type", "Normal measurement reports"),
 	flag(rr+"reporting_rate", "Reduced reporting rate allowed"),
 	flag(rr+"invalid_bsic_reporting", "Invalid BSIC reporting allowed"),
 	ifOne(rr+"real_time_difference_description", "Real time differences present", undecoded),

@@ -37,9 +37,10 @@ func runTshark(t *testing.T, pcapng []byte, args ...string) []byte {
 }
 
 // tshark returns the fields of the frames that the filter selects, by frame number.
-func tshark(t *testing.T, pcapng []byte, filter string, fields []string) map[int]values {
+func tshark(t *testing.T, pcapng []byte, filter string, fields []string, options ...string) map[int]values {
 	t.Helper()
 	args := []string{"-Y", filter, "-T", "fields", "-E", "aggregator=" + aggregator, "-e", "frame.number"}
+	args = append(args, options...)
 	for _, name := range fields {
 		args = append(args, "-e", name)
 	}
