@@ -49,7 +49,7 @@ func TestLabCapturesHoldOneMobile(t *testing.T) {
 			}
 			r.expect("", track.Lost, track.Merge)
 			drift := r.now - trace[len(trace)-1].Time.Sub(trace[0].Time)
-			if c := r.tracker.Clock(); !c.FrameNumbers || drift.Abs() > 20*time.Millisecond {
+			if c := r.tracker.Clock(); !r.tracker.Shows().FrameNumbers || drift.Abs() > 20*time.Millisecond {
 				t.Errorf("clock %+v ends %v from the timestamps", c, drift)
 			}
 			if s := r.decoder.Stats(); len(s.Dialects)+len(s.Skipped) > 0 {
@@ -63,7 +63,7 @@ func TestOtherProducers(t *testing.T) {
 	for _, c := range []struct {
 		file                 string
 		mobiles, connections int
-		frameNumbers         bool
+		frameNumbers         bool // they are true
 	}{
 		{"network/net_call_mo_mt_two_mobiles.pcapng", 2, 2, true},
 		{"network/net_sms_mo_mt_two_mobiles.pcapng", 2, 2, true},
@@ -81,7 +81,7 @@ func TestOtherProducers(t *testing.T) {
 		t.Run(c.file, func(t *testing.T) {
 			r := follow(t, load(t, c.file))
 			mobiles, connections, clock := len(r.connected()), len(r.of(track.End)), r.tracker.Clock()
-			if mobiles != c.mobiles || connections != c.connections || clock.FrameNumbers != c.frameNumbers {
+			if mobiles != c.mobiles || connections != c.connections || r.tracker.Shows().FrameNumbers != c.frameNumbers {
 				t.Errorf("%d mobiles, %d connections, clock %+v", mobiles, connections, clock)
 			}
 			r.expect("", track.Lost)

@@ -3,6 +3,7 @@ package track
 import (
 	"bytes"
 	"slices"
+	"time"
 
 	"github.com/umpire-gsm/umpire/dissect"
 	"github.com/umpire-gsm/umpire/dissect/l3"
@@ -10,6 +11,9 @@ import (
 
 // maxUnplaced limits the cells that are told apart by their identity alone.
 const maxUnplaced = 256
+
+// Absence is how long a cell must go unheard to be announced again.
+const Absence = 3 * time.Second
 
 // cellName is a cell's global identity.
 type cellName struct {
@@ -26,6 +30,11 @@ func (w *world) cell(arfcn uint16) *Cell {
 		w.cells[arfcn] = c
 	}
 	return c
+}
+
+func (c *Cell) hear(now Mark) {
+	c.back = c.back || c.Heard.Frame != 0 && now.At-c.Heard.At >= Absence
+	c.Heard = now
 }
 
 // cellOf returns the cell of an access. Without an assignment, a channel on a
@@ -55,16 +64,19 @@ func (w *world) broadcast(p *dissect.Packet) {
 	}
 	c := w.cell(p.Header.ARFCN)
 	w.lastCell = c
-	if old := c.Info(p.Message.Type); old != nil && (bytes.Equal(old.Message.Raw, p.Message.Raw) || p.Message.Type == l3.SystemInformation2quater) {
-		// Type 2quater takes turns among several contents.
+	// Type 2quater takes turns among several contents.
+	old := c.Info(p.Message.Type)
+	same := old != nil && (bytes.Equal(old.Message.Raw, p.Message.Raw) || p.Message.Type == l3.SystemInformation2quater)
+	if same && !c.back {
 		return
 	}
+	c.back = false
 	if name, ok := nameIn(p.Message); ok && c.ARFCN == 0 {
 		c = w.placeUnplaced(c, name)
 	}
 	w.store(c, p)
 	e := w.event(Broadcast, nil)
-	e.Cell = c
+	e.Cell, e.Repeat, c.Heard = c, same, w.entry.Mark
 	w.sink.Event(e)
 }
 

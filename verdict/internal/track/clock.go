@@ -7,25 +7,21 @@ import (
 	"github.com/umpire-gsm/umpire/gsmtap"
 )
 
-// Clock says how a capture is being timed.
-type Clock struct {
-	// FrameNumbers is true where TDMA frame numbers give the time, and false for timestamps.
-	FrameNumbers bool
-	// Reason says why, in words.
-	Reason string
-	// Slack is how far off an interval may be: the clock's resolution, or the
-	// worst disorder seen among its readings. Event.Slack comes on top.
-	Slack time.Duration
-}
-
 const (
 	// jump is the least disagreement with the timestamps that counts as a
 	// break in the frame numbers, and the least step back that is a break in the timestamps.
 	jump = 2 * time.Second
 	// agreement is how closely steady timestamps follow frame numbers.
 	agreement = 40 * time.Millisecond
+	// hiccup is how late a steady producer may log a block now and then.
+	hiccup = 100 * time.Millisecond
 	// longestGap is the most that frame numbers are believed to skip unconfirmed.
 	longestGap = 30 * time.Minute
+	// These keep hostile timestamps from overflowing the clock.
+	longestStep = 365 * 24 * time.Hour
+	longestTime = 100 * longestStep
+	// calmSteps is how far apart two disagreements of the clocks must be to count as single steps.
+	calmSteps = 16
 	// tickLag keeps a Tick behind frames that are still on their way.
 	tickLag = 250 * time.Millisecond
 	// timestampSlack allows for the block's wait in the producer.
@@ -63,7 +59,7 @@ func (c *count) stepTo(fn uint32) int64 {
 // span is gsmtap.Duration without its rounding, which costs too much for every frame.
 func span(frames int64) time.Duration { return time.Duration(frames) * 60 * time.Millisecond / 13 }
 
-// clock keeps the time of a capture. It follows frame numbers while they
+// clock keeps the time on the air. It follows frame numbers while they
 // behave like a clock, and bridges their breaks with timestamps.
 type clock struct {
 	now     time.Duration
@@ -87,7 +83,11 @@ type clock struct {
 
 	// How far each clock has moved lately, and how often they have disagreed.
 	byFrames, byStamps time.Duration
-	unsteady           int
+	lead, lastSize     time.Duration // the disagreement so far, and the last that counted
+	unsteady           int           // steps for which a disagreement is still remembered
+	erratic            int           // the same, for several close together
+	calm               int           // steps since the last one
+	agreed             bool          // they have been calm once
 
 	frameDisorder, stampDisorder time.Duration
 	uplinkOff                    bool
@@ -99,7 +99,7 @@ func (c *clock) sound() bool { return c.trust >= trusted && !c.wraps }
 
 func (c *clock) report() Clock {
 	if c.sound() {
-		return Clock{true, "frame numbers run steadily", max(gsmtap.Duration(1), c.frameDisorder)}
+		return Clock{true, "frame numbers run more steadily than the timestamps", max(gsmtap.Duration(1), c.frameDisorder)}
 	}
 	reason := "frame numbers do not run steadily"
 	if c.wraps {
@@ -116,10 +116,8 @@ func (c *clock) estimate(t time.Time) time.Duration {
 	if !c.started {
 		c.started, c.stamp = true, stamp
 	}
-	// Keep hostile timestamps from overflowing the clock.
-	const year = 365 * 24 * time.Hour
 	step := time.Duration(stamp - c.stamp)
-	if step.Abs() > year || c.base > 100*year {
+	if step.Abs() > longestStep || c.base > longestTime {
 		c.base, c.stamp, step = c.now, stamp, 0
 	}
 	return c.base + step
@@ -194,9 +192,11 @@ func (c *clock) plausible(at, estimate time.Duration) bool {
 		return false
 	}
 	// Timestamps that race through the trace cannot refute a gap.
-	paced := 2*c.byStamps+jump/4 >= c.byFrames
-	return at <= max(estimate, c.now)+jump || !paced && at < c.now+longestGap
+	return at <= max(estimate, c.now)+jump || c.races() && at < c.now+longestGap
 }
+
+// races reports whether the timestamps get through the trace in less than half its time.
+func (c *clock) races() bool { return 2*c.byStamps+jump/4 < c.byFrames }
 
 // downlink times a block of the network's, and judges the frame numbers by it.
 func (c *clock) downlink(h *gsmtap.Header, estimate time.Duration) (time.Duration, bool) {
@@ -302,10 +302,21 @@ func (c *clock) judge(good bool) {
 // compare keeps account of how well the timestamps follow the frame numbers.
 func (c *clock) compare(byFrames, byStamps time.Duration) {
 	const memory = 256 // steps for which a disagreement is remembered
-	if (byFrames - byStamps).Abs() > min(agreement, byFrames.Abs()/2+agreement/8) {
-		c.unsteady = memory
-	} else if c.unsteady > 0 {
-		c.unsteady--
+	// A block that is logged a little late is made up for by the next.
+	c.lead -= c.lead / calmSteps
+	if off := byFrames - byStamps; off.Abs() > min(agreement, byFrames.Abs()/2) {
+		c.lead += off
+	}
+	if size := c.lead.Abs(); size > hiccup {
+		if c.unsteady > memory-calmSteps {
+			if c.erratic = max(c.erratic, memory); max(size, c.lastSize) > tickLag {
+				c.erratic = 16 * memory
+			}
+		}
+		c.unsteady, c.calm, c.lead, c.lastSize = memory, 0, 0, size
+	} else if byFrames != 0 {
+		c.unsteady, c.erratic, c.calm = max(c.unsteady-1, 0), max(c.erratic-1, 0), c.calm+1
+		c.agreed = c.agreed || c.calm >= calmSteps/2
 	}
 	c.byFrames, c.byStamps = c.byFrames+byFrames, c.byStamps+byStamps
 	if c.byFrames > time.Minute {

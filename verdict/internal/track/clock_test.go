@@ -42,17 +42,20 @@ func TestIntervals(t *testing.T) {
 		name         string
 		edit         edit
 		frameNumbers bool
+		longer       time.Duration
 		gap          bool // the middle of the trace is cut out
 	}{
-		{name: "the hyperframe ends", frameNumbers: true, edit: func(_ int, _ *time.Time, h *gsmtap.Header) {
+		{name: "the hyperframe ends", edit: func(_ int, _ *time.Time, h *gsmtap.Header) {
 			h.FrameNumber = (h.FrameNumber + gsmtap.Hyperframe - 120*51) % gsmtap.Hyperframe
 		}},
-		{name: "frame numbers jump on", frameNumbers: true, edit: later(func(_ int, _ *time.Time, h *gsmtap.Header) { h.FrameNumber += 99999 })},
-		{name: "frame numbers jump back", frameNumbers: true, edit: later(func(_ int, _ *time.Time, h *gsmtap.Header) { h.FrameNumber -= 5000 })},
-		{name: "timestamps jump on", frameNumbers: true, edit: later(func(_ int, at *time.Time, _ *gsmtap.Header) { *at = at.Add(time.Hour) })},
-		{name: "timestamps jump back", frameNumbers: true, edit: later(func(_ int, at *time.Time, _ *gsmtap.Header) { *at = at.Add(-time.Hour) })},
+		{name: "frame numbers jump on", edit: later(func(_ int, _ *time.Time, h *gsmtap.Header) { h.FrameNumber += 99999 })},
+		{name: "frame numbers jump back", edit: later(func(_ int, _ *time.Time, h *gsmtap.Header) { h.FrameNumber -= 5000 })},
+		{name: "timestamps step on", longer: 300 * time.Millisecond, edit: later(func(_ int, at *time.Time, _ *gsmtap.Header) { *at = at.Add(300 * time.Millisecond) })},
+		{name: "timestamps bunch", frameNumbers: true, edit: later(func(_ int, at *time.Time, _ *gsmtap.Header) { *at = at.Truncate(time.Second).Add(time.Second) })},
+		{name: "timestamps jump on", longer: time.Hour, edit: later(func(_ int, at *time.Time, _ *gsmtap.Header) { *at = at.Add(time.Hour) })},
+		{name: "timestamps jump back", edit: later(func(_ int, at *time.Time, _ *gsmtap.Header) { *at = at.Add(-time.Hour) })},
 		{name: "no timestamps", frameNumbers: true, gap: true, edit: func(_ int, at *time.Time, _ *gsmtap.Header) { *at = time.Unix(0, 0) }},
-		{name: "a gap in both", frameNumbers: true, gap: true, edit: func(int, *time.Time, *gsmtap.Header) {}},
+		{name: "a gap in both", gap: true, edit: func(int, *time.Time, *gsmtap.Header) {}},
 		{name: "constant frame numbers", edit: func(_ int, _ *time.Time, h *gsmtap.Header) { h.FrameNumber = 7 }},
 		{name: "a packet counter", edit: func(n int, _ *time.Time, h *gsmtap.Header) { h.FrameNumber = uint32(n) }},
 		{name: "random frame numbers", edit: func(n int, _ *time.Time, h *gsmtap.Header) {
@@ -67,7 +70,7 @@ func TestIntervals(t *testing.T) {
 				return !c.gap || n < middle || n > middle+100
 			}))
 			got := r.of(track.Message)
-			if off := got[2].At - got[1].At - want; off.Abs() > 20*time.Millisecond || r.tracker.Clock().FrameNumbers != c.frameNumbers {
+			if off := got[2].At - got[1].At - want - c.longer; off.Abs() > 20*time.Millisecond || r.tracker.Clock().FrameNumbers != c.frameNumbers {
 				t.Errorf("%v off, on %+v", off, r.tracker.Clock())
 			}
 		})

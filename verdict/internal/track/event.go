@@ -73,6 +73,7 @@ const (
 	// Speech is a speech frame that the sink wants.
 	Speech
 	// Broadcast is system information on a BCCH, when first seen or changed.
+	// The first after an Absence is one too, marked Repeat if it is unchanged.
 	Broadcast
 	// Lost says that Count frames are missing: from one link, in Direction,
 	// just before the frame that shows it; or, without a Mobile, from the

@@ -91,7 +91,10 @@ type Cell struct {
 	BSIC     Fact[uint8]
 	LAI      Fact[l3.LAI]
 	Identity Fact[uint16]
+	// Heard is the latest block of its BCCH or CCCH.
+	Heard Mark
 
+	back bool // it is heard again, and has had no Broadcast event since
 	info []*dissect.Packet
 }
 

@@ -19,7 +19,7 @@ const (
 
 // Tracker follows the mobiles of one capture.
 type Tracker struct {
-	clock    clock
+	clock    timeline
 	shows    Shows
 	frame    int
 	captured bool // the clock was last moved by a frame
@@ -35,7 +35,7 @@ type Tracker struct {
 }
 
 // entry is a packet on its way from the first stage to the second, or, without
-// one, a Gap or a step in time.
+// one, a Gap, a splice, an idle block or a step in time.
 type entry struct {
 	Mark
 	slack    time.Duration
@@ -43,6 +43,8 @@ type entry struct {
 	gap      int
 	captured bool
 	splice   bool
+	idle     bool // an idle block on the CCCH of carrier
+	carrier  uint16
 	moved    bool // it has gone to a later place in the queue
 
 	request *request
@@ -67,8 +69,8 @@ func (t *Tracker) Clock() Clock { return t.clock.report() }
 // Shows says what the capture has shown so far, packets held back included.
 func (t *Tracker) Shows() Shows {
 	s := t.shows
-	s.FrameNumbers = t.clock.sound()
-	s.UplinkFrameNumbers = s.FrameNumbers && s.Uplink && !t.clock.uplinkOff
+	s.FrameNumbers = t.clock.air.sound()
+	s.UplinkFrameNumbers = s.FrameNumbers && s.Uplink && !t.clock.air.uplinkOff
 	return s
 }
 
@@ -77,8 +79,8 @@ func (t *Tracker) Packet(p *dissect.Packet) {
 	slack := t.clock.read(p)
 	t.frame, t.captured = p.Number, true
 	t.shows.note(p)
-	if t.clock.broken {
-		t.clock.broken = false
+	if t.clock.air.broken {
+		t.clock.air.broken = false
 		e := t.entry()
 		e.splice = true
 		t.push(e)
@@ -86,11 +88,17 @@ func (t *Tracker) Packet(p *dissect.Packet) {
 	if t.ahead.matters(p) {
 		e := t.entry()
 		e.packet, e.slack = p, slack
-		late := t.ahead.see(e, t.clock.sound())
+		late := t.ahead.see(e, t.clock.air.sound())
 		t.push(e)
 		if late != nil {
 			t.postpone(late)
 		}
+	} else if p.Kind == dissect.Common && t.head == len(t.queue) {
+		t.world.cell(p.Header.ARFCN).hear(Mark{t.clock.now, t.frame})
+	} else if p.Kind == dissect.Common {
+		e := t.entry()
+		e.idle, e.carrier = true, p.Header.ARFCN
+		t.push(e)
 	}
 	t.advance()
 }

@@ -230,6 +230,21 @@ func TestBroadcastOnChange(t *testing.T) {
 	}
 }
 
+func TestCellHeardAgain(t *testing.T) {
+	s := newScene()
+	s.Idle(10, track.Absence)
+	s.wait(time.Second)
+	s.Broadcast(20, "061b 0001 00f1100001 010300 21 d300 080000")
+	s.Broadcast(20, "061b 0001 00f1100001 010300 21 d300 080000")
+	s.request(0xe1)
+	s.wait(time.Second)
+	r := follow(t, s.Trace)
+	r.expect("0:broadcast, 0:broadcast*", track.Broadcast)
+	if heard := r.events[0].Cell.Heard; heard.Frame != len(s.Trace) {
+		t.Errorf("last heard at %+v", heard)
+	}
+}
+
 func TestTicksReleaseWhatIsHeld(t *testing.T) {
 	s := newScene()
 	s.request(0xe1)

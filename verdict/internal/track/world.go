@@ -19,7 +19,7 @@ type world struct {
 	clone     *dissect.Packet // of the entry's packet, once an event needs it
 
 	registry
-	cells    map[uint16]*Cell
+	cells    [1024]*Cell        // by ARFCN
 	unplaced map[cellName]*Cell // cells of a producer that logs no ARFCN
 	lastCell *Cell
 
@@ -36,7 +36,7 @@ var noState = new(State)
 func (w *world) init(sink Sink, opts Options, shows *Shows) {
 	w.sink, w.shows = sink, shows
 	w.registry.init(opts)
-	w.cells, w.unplaced = map[uint16]*Cell{}, map[cellName]*Cell{}
+	w.unplaced = map[cellName]*Cell{}
 	w.channels, w.ordered = map[dissect.ChannelID]*Channel{}, map[dissect.ChannelID]*Channel{}
 }
 
@@ -44,7 +44,13 @@ func (w *world) apply(e *entry) {
 	w.witnessed += min(e.At-w.now.At, time.Second)
 	w.now = Mark{e.At, max(e.Frame, w.now.Frame)}
 	w.entry, w.clone = e, nil
-	switch p := e.packet; {
+	p := e.packet
+	if p != nil && (p.Kind == dissect.Broadcast || p.Kind == dissect.Common) {
+		w.cell(p.Header.ARFCN).hear(e.Mark)
+	}
+	switch {
+	case e.idle:
+		w.cell(e.carrier).hear(e.Mark)
 	case e.gap > 0:
 		lost := w.notice(Lost, nil)
 		lost.Count = e.gap
