@@ -40,10 +40,11 @@ func (e *Engine) arbitrate(r *Run) {
 	}
 }
 
-// explains reports whether another case, which began no later, has matched an event.
+// explains reports whether another case, which began no later and is no less marked
+// out, has matched an event.
 func (e *Engine) explains(r *Run, ev *track.Event) bool {
 	return ev != nil && !r.Case.Field() && slices.ContainsFunc(r.lane.runs, func(other *Run) bool {
-		return other.Case != r.Case && !other.Case.Field() && other.first.Frame <= r.first.Frame && other.hasTaken(ev)
+		return other.Case != r.Case && !other.Case.Field() && other.first.Frame <= r.first.Frame && other.hasTaken(ev, r.best.marked)
 	})
 }
 

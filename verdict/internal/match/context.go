@@ -28,6 +28,9 @@ func (c *context) state() *track.State {
 	return mobile.State
 }
 
+// current reports whether a fact learnt in a frame cannot have been changed by a lost message.
+func (c *context) current(frame int) bool { return frame >= c.thread.run.lane.lost }
+
 // declared returns the profile if it is about this mobile, and otherwise nil.
 func (c *context) declared() *profile.Profile {
 	p := c.engine.cfg.Profile
@@ -54,11 +57,12 @@ func (c *context) Builtin(b script.Builtin) (field.Value, bool) {
 	case script.IMEISV:
 		return c.identity(profile.IMEISV, s.IMEISV)
 	case script.TMSI:
-		return field.Int(int64(s.TMSI.Value)), s.TMSI.Known
+		return field.Int(int64(s.TMSI.Value)), s.TMSI.Known && c.current(s.TMSI.Frame)
 	case script.CKSN:
-		return field.Int(int64(s.CKSN.Value)), s.CKSN.Known
+		return field.Int(int64(s.CKSN.Value)), s.CKSN.Known && c.current(s.CKSN.Frame)
 	case script.LAI:
-		return laiValue(s.LAI)
+		lai, known := laiValue(s.LAI)
+		return lai, known && c.current(s.LAI.Frame)
 	case script.SRES:
 		answer, ok := auth.Answer(c.declared(), s.RAND.Value[:])
 		return field.Bytes(answer.SRES[:]), ok && s.RAND.Known

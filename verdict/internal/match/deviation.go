@@ -54,6 +54,7 @@ const (
 	assumptionFails
 	wrongBroadcast
 	untimed
+	unclear
 )
 
 // mobiles reports whether the kind is one that can be the mobile's fault.

@@ -66,6 +66,8 @@ type lane struct {
 	// cell are answered in another.
 	paging *track.Event
 	log    []*track.Event
+	// lost is the frame that last showed a downlink message to be missing.
+	lost   int
 	wants  track.Idle
 	due    time.Duration
 	listed bool // in Engine.busy
@@ -158,6 +160,9 @@ func (e *Engine) Event(ev *track.Event) {
 	home := e.busy[0]
 	if ev.Mobile != nil {
 		home = e.laneOf(ev.Mobile)
+	}
+	if ev.Kind == track.Lost && ev.Direction == l3.Downlink {
+		home.lost = ev.Frame
 	}
 	e.answerPaging(home, in)
 	e.adopt(home, in)

@@ -99,6 +99,14 @@ func onCCCH(t l3.Type) bool {
 	return false
 }
 
+func isPaging(m *script.Message) bool {
+	return m.Kind == script.PagingRequest || m.Type == l3.PagingRequest1 || m.Type == l3.PagingRequest2 || m.Type == l3.PagingRequest3
+}
+
+// answersPaging reports whether a CHANNEL REQUEST can be the answer to a paging
+// (TS 44.018 table 9.1.8.2).
+func answersPaging(ra uint8) bool { return ra>>5 == 0b100 || (ra >= 0x10 && ra < 0x40) }
+
 // addressed reports whether a paging or an assignment is one that the mobile must take as its own.
 func (t *thread) addressed(in *input) bool {
 	mine := in.Mobile != nil && (in.Mobile == t.run.lane.mobile || t.run.lane.mobile == nil)
@@ -140,7 +148,7 @@ func (t *thread) follow(m *script.Message, in *input) {
 	case track.Message:
 		t.gap = t.gap && in.Packet.Bare
 		if in.Initial {
-			t.paged, t.accessing = false, false
+			t.paged, t.accessing, t.assigned = false, false, false
 		}
 		if t.connection = in.Connection; in.Packet.Message.Type == l3.ChannelRelease && in.Connection.ReleaseOrdered.Frame != 0 {
 			t.withheld = nil

@@ -169,7 +169,7 @@ func (t *thread) passesOver(in *input) bool {
 	case track.Paging:
 		return !t.concerns(in) || t.paged || t.accessing || t.live()
 	case track.Assignment:
-		return !t.concerns(in) || t.assigned || in.Repeat
+		return !t.concerns(in) || t.assigned || in.Repeat || (t.live() && in.Connection == t.connection)
 	case track.ChannelRequest:
 		if t.retransmits(in) {
 			t.noteRequest(in)
@@ -206,6 +206,8 @@ func (t *thread) unexpected(in *input) {
 	case m != nil && m.Kind == script.ChannelRequest && t.presupposes(m, in) && in.Request == nil:
 		t.stop(&deviation{kind: notCaptured, event: in.Event})
 	case m != nil && in.Initial && t.presupposes(m, in) && m.Direction == l3.Downlink:
+		t.stop(&deviation{kind: notCaptured, event: in.Event})
+	case m != nil && in.Kind == track.ChannelRequest && isPaging(m) && answersPaging(in.Packet.RA):
 		t.stop(&deviation{kind: notCaptured, event: in.Event})
 	case in.Packet.Direction() == l3.Downlink:
 		t.giveUp(in.At, &deviation{kind: ssDeparts, event: in.Event})

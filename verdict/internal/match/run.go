@@ -265,9 +265,9 @@ func (r *Run) end() int {
 }
 
 // hasTaken reports whether a thread that has not deviated matched the event to a step.
-func (r *Run) hasTaken(ev *track.Event) bool {
+func (r *Run) hasTaken(ev *track.Event, marked bool) bool {
 	took := func(t *thread) bool {
-		for m := t.trail; t.dev == nil && m != nil && (m.event == nil || m.event.Frame >= ev.Frame); m = m.earlier {
+		for m := t.trail; t.dev == nil && (t.marked || !marked) && m != nil && (m.event == nil || m.event.Frame >= ev.Frame); m = m.earlier {
 			if m.event == ev && m.node.Phase != script.SetupPhase {
 				return true
 			}

@@ -12,6 +12,8 @@ const (
 	// answerSlack is the play either side of the default answer time, and of the end
 	// of a silence as the SS measures it.
 	answerSlack = 500 * time.Millisecond
+	// precision is what even a good clock may be wrong by.
+	precision = 50 * time.Millisecond
 	// grace is how long past its limit a message is awaited, so as to say how late it was.
 	grace = 2 * time.Second
 	// idleLimit is how long a case that nobody named waits at a step without a limit.
@@ -162,6 +164,8 @@ func (t *thread) timely(m *script.Message, ev *track.Event, done *mark) (kind de
 	switch {
 	case t.earliest > 0 && ev.At+slack < t.earliest:
 		return tooEarly, false
+	case m.Direction == l3.Uplink && t.blurred(ev) && !t.loose:
+		return unclear, false
 	case t.latest == never || ev.Began <= t.latest+t.slack()+ev.Slack:
 		if t.loose && m.Window != nil && m.Window.Min != nil && m.Direction == l3.Uplink {
 			done.unverified = "its time, " + m.Window.Text + ", counts from something that the trace does not show"
@@ -171,6 +175,13 @@ func (t *thread) timely(m *script.Message, ev *track.Event, done *mark) (kind de
 		return untimed, m.Direction == l3.Downlink
 	}
 	return tooLate, false
+}
+
+// blurred reports whether an event is outside the case's own limits, but by less than
+// a poor clock may be wrong.
+func (t *thread) blurred(ev *track.Event) bool {
+	late := t.explicit && ev.Began > t.latest+precision && ev.Began <= t.latest+t.slack()+ev.Slack
+	return late || (t.earliest > 0 && ev.At+precision < t.earliest)
 }
 
 func (t *thread) window(w *script.Window, at time.Duration) *Window {

@@ -200,6 +200,8 @@ func (d *deviation) doubtWords(awaited, name string) string {
 		return "no branch of the case applies to this mobile"
 	case untimed:
 		return fmt.Sprintf("%s may be late: it is due %s, but that counts from something that the trace does not show", name, d.window.limits())
+	case unclear:
+		return fmt.Sprintf("%s after %s is due %s, but the capture's clock is too unsteady to tell", name, seconds(d.window.Took), d.window.limits())
 	case assumptionFails, wrongBroadcast:
 		return "the test conditions are not the case's: " + d.text
 	}
