@@ -51,6 +51,8 @@ func (u *subscriber) heard(m l3.Message) {
 	for _, id := range m.Identities(nil) {
 		if u.hasTMSI = id.Type == l3.TMSI; u.hasTMSI && u.tmsi.Type == l3.NoIdentity {
 			u.tmsi = id
+		} else if id.Type == l3.IMSI && m.Type == l3.LocationUpdatingRequest {
+			u.imsi = id // the SIM in the mobile decides the paging group, whatever the profile says
 		}
 	}
 }
@@ -86,7 +88,7 @@ func (s *session) Builtin(b script.Builtin) (field.Value, bool) {
 	var v field.Value
 	switch b {
 	case script.IMSI:
-		return s.Profile.Value(profile.IMSI)
+		return field.String(s.mobile.imsi.Digits), true
 	case script.IMEI:
 		return s.Profile.Value(profile.IMEI)
 	case script.IMEISV:
