@@ -117,7 +117,7 @@ func Run(ctx context.Context, c Config) (Report, error) {
 		report: Report{Observed: map[string]bool{}},
 		mobile: newSubscriber(c.Profile),
 	}
-	s.anchors = newAnchors(c.Start)
+	s.anchors.previous = c.Start
 	s.env = script.Env{State: c.Procedure.State, Profile: c.Profile, Context: s}
 	s.walker = script.Walker{Env: &s.env, Simulate: true}
 	s.env.Let(c.Lets...)

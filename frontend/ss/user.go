@@ -68,9 +68,24 @@ func (s *session) look(a *script.Shows) error {
 		}
 		return nil
 	}
+	if a.Sign == mmi.Transmitting && a.Not {
+		s.observe(s.node, s.net.LastHeard() < s.quietFrom())
+		return nil
+	}
 	ok, err := s.until(lookingTime, func() bool { return s.indicates(indication) != a.Not })
 	s.observe(s.node, ok)
 	return err
+}
+
+// quietFrom returns the frame since which a mobile that is not transmitting has
+// sent nothing: the start of the silence just passed, or else a second ago.
+func (s *session) quietFrom() int64 {
+	if steps := s.anchors.steps; len(steps) > 1 {
+		if _, silence := steps[len(steps)-1].node.Action.(*script.Silence); silence {
+			return steps[len(steps)-2].frame + gsmtap.Frames(time.Second)
+		}
+	}
+	return s.net.Now() - gsmtap.Frames(time.Second)
 }
 
 // radioSigns are the indications that the simulator measures. A virtual radio has none of them.

@@ -34,14 +34,16 @@ const (
 type anchors struct {
 	previous int64
 	// open says that the answer to the previous step has no default time limit.
-	open             bool
-	labels, messages map[string]int64
+	open bool
+	// steps holds each step that has happened, once, with the latest last.
+	steps []step
 	// interrupted holds previous and open while a permitted procedure runs.
 	interrupted *anchors
 }
 
-func newAnchors(start int64) anchors {
-	return anchors{previous: start, labels: map[string]int64{}, messages: map[string]int64{}}
+type step struct {
+	node  *script.Node
+	frame int64
 }
 
 // mark notes when the current step happened.
@@ -52,10 +54,8 @@ func (s *session) mark(frame int64, open bool) {
 	} else if !s.node.Interrupting {
 		a.interrupted = nil
 	}
-	a.previous, a.open, a.labels[s.node.Label] = frame, open, frame
-	if m, ok := s.node.Action.(*script.Message); ok {
-		a.messages[m.Name] = frame
-	}
+	a.previous, a.open = frame, open
+	a.steps = append(slices.DeleteFunc(a.steps, func(old step) bool { return old.node == s.node }), step{s.node, frame})
 }
 
 // bounds returns the frames in which the window of a node opens and closes; it
@@ -68,10 +68,10 @@ func (s *session) bounds(n *script.Node, w *script.Window) (opens, closes int64)
 	if w == nil {
 		return from, 0
 	}
-	if frame, ok := s.anchors.labels[w.After.Label]; ok && w.After.Label != "" {
-		from = frame
-	} else if frame, ok := s.anchors.messages[w.After.Message]; ok {
-		from = frame
+	for _, earlier := range s.anchors.steps {
+		if w.After.Matches(earlier.node) {
+			from = earlier.frame
+		}
 	}
 	least, _ := s.env.Duration(w.Min)
 	if most, ok := s.env.Duration(w.Max); ok {

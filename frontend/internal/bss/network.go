@@ -39,8 +39,9 @@ type Network struct {
 	current, assigned *Channel
 	lastCell          *Cell // where the mobile was last heard
 	idleSince         int64
-	lastStray         int64
-	key               [8]byte
+	// lastHeard is the frame of its last block, and lastStray of the last that was on no channel.
+	lastHeard, lastStray int64
+	key                  [8]byte
 
 	common   commonBlock
 	requests []Event // the latest channel requests, oldest first

@@ -56,6 +56,7 @@ func (n *Network) hear(b *air.Block) {
 	if len(b.Payload) == 0 {
 		return
 	}
+	n.lastHeard = n.now
 	a := arrival{block: *b, channel: n.locate(b), begun: n.now, due: n.now}
 	a.block.Payload = bytes.Clone(b.Payload)
 	switch {
@@ -255,6 +256,9 @@ func (n *Network) deliver(e Event, message []byte) {
 	e.Kind, e.Message = Message, l3.Parse(message, l3.Uplink)
 	n.events = append(n.events, e)
 }
+
+// LastHeard returns the frame of the mobile's last block, wherever it was.
+func (n *Network) LastHeard() int64 { return n.lastHeard }
 
 // Radio is what a test receiver would measure of the mobile's latest block.
 type Radio struct {
