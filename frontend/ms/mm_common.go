@@ -168,7 +168,7 @@ func (mm *mmEntity) deactivate(after func()) {
 		mm.abandonConnections()
 		mm.rr.send(mm.detach)
 		mm.enterFor(detachInitiated, t3220, mm.rr.abort)
-	} else if mm.state == mmIdle {
+	} else if mm.rr.state == rrIdle {
 		mm.proceed()
 	} else {
 		mm.rr.abort()

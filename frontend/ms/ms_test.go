@@ -109,15 +109,15 @@ func TestBadActions(t *testing.T) {
 	b := newBench()
 	b.declare("pics.data", "no")
 	for action, want := range map[mmi.Action]string{
-		{Verb: "fly"}:                             "no such control",
-		{Verb: mmi.DialData}:                      "pics.data",
-		{Verb: mmi.Dial, Arg: "12x"}:              "not a number",
-		{Verb: mmi.DTMF, Arg: "E"}:                "A to D",
-		{Verb: mmi.SelectPLMN, Arg: "1"}:          "MCC",
-		{Verb: mmi.SIM, Arg: "pin=1"}:             "no such setting",
-		{Verb: mmi.SIM, Arg: "imsi=12"}:           "6 to 15 digits",
-		{Verb: mmi.ChangePowerClass, Arg: "9"}:    "1 to 5",
-		{Verb: mmi.SMS, Arg: "é"}:                 "only letters",
+		{Verb: "fly"}:                              "no such control",
+		{Verb: mmi.DialData}:                       "pics.data",
+		{Verb: mmi.Dial, Arg: "12x"}:               "not a number",
+		{Verb: mmi.DTMF, Arg: "E"}:                 "A to D",
+		{Verb: mmi.SelectPLMN, Arg: "1"}:           "MCC",
+		{Verb: mmi.SIM, Arg: "pin=1"}:              "no such setting",
+		{Verb: mmi.SIM, Arg: "imsi=12"}:            "6 to 15 digits",
+		{Verb: mmi.ChangePowerClass, Arg: "9"}:     "1 to 5",
+		{Verb: mmi.SMS, Arg: "é"}:                  "only letters",
 		{Verb: mmi.SIM, Arg: "search-period=soon"}: "minutes",
 	} {
 		if err := b.mobile.Do(action); err == nil || !strings.Contains(err.Error(), want) {
