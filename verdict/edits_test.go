@@ -190,7 +190,6 @@ func TestOneCaseSeveralTimes(t *testing.T) {
 func TestManyCasesInOneCapture(t *testing.T) {
 	var traces []trace
 	rows := slices.DeleteFunc(labels(t), func(l label) bool {
-		return
 		return l.name != l.id || !strings.HasPrefix(l.id, "26.8") || l.id == "26.8.1.3.1.1"
 	})
 	for _, l := range rows {
