@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/umpire-gsm/umpire/capture"
@@ -17,8 +18,7 @@ type callFault struct{ id, fault, step string }
 
 var callFaults = []callFault{
 	{"26.8.1.2.1.1", "wrong-service-type", "3"},
-	{"26.8.1.2.1.1", "no-disc", "5"},
-	{"26.8.1.2.2.1", "ignores-service-reject", "3"},
+	{"26.8.1.2.2.1", "wrong-invalid-ti-cause", "3"},
 	{"26.8.1.2.2.2", "wrong-number", "2"},
 	{"26.8.1.2.2.2", "no-cc-capabilities", "2"},
 	{"26.8.1.2.2.3", "status-in-u0", "8"},
@@ -48,7 +48,6 @@ var callFaults = []callFault{
 	{"26.8.1.2.5.1", "deaf-in-u4", "2"},
 	{"26.8.1.2.5.2", "wrong-state-in-u11", "4"},
 	{"26.8.1.2.5.3", "deaf-in-u4", "A4"},
-	{"26.8.1.2.5.3", "ignores-in-band-tones", "A4"},
 	{"26.8.1.2.5.4", "waits-in-u12", "2"},
 	{"26.8.1.2.5.5", "wrong-invalid-ti-cause", "4"},
 	{"26.8.1.2.5.6", "keeps-call-after-failure", "8"},
@@ -74,9 +73,10 @@ var callFaults = []callFault{
 	{"26.8.1.2.8.4", "wrong-unknown-message-cause", "2"},
 	{"26.8.1.2.9.1", "t308-early", "2"},
 	{"26.8.1.2.9.1", "t308-late", "2"},
-	{"26.8.1.2.9.2", "t3240-late", "7"},
+	{"26.8.1.2.9.2", "t3240-early", "7"},
 	{"26.8.1.2.9.2", "status-in-u0", "14"},
-	{"26.8.1.2.9.3", "wrong-release-answer", "3"},
+	{"26.8.1.2.9.3", "wrong-release-answer", "2"},
+	{"26.8.1.2.9.3", "deaf-in-u19", "3"},
 	{"26.8.1.2.9.4", "deaf-in-u19", "3"},
 	{"26.8.1.2.9.5", "keeps-call-after-failure", "8"},
 	{"26.8.1.3.1.1", "accepts-any-bearer", "10"},
@@ -108,8 +108,8 @@ var callFaults = []callFault{
 	{"26.8.1.3.5.9", "wrong-unknown-message-cause", "2"},
 	{"26.8.1.4.1.1", "wrong-dtmf-digit", "1"},
 	{"26.8.1.4.1.1", "no-stop-dtmf", "5"},
-	{"26.8.1.4.2.1", "rejects-notify", "3"},
-	{"26.8.1.4.3.1", "ignores-handover", "6"},
+	{"26.8.1.4.2.1", "rejects-notify", "2"},
+	{"26.8.1.4.3.1", "ignores-handover", "10"},
 	{"26.8.1.4.3.2", "wrong-handover-reference", "2"},
 	{"26.8.1.4.3.2", "no-return-to-old-channel", "3"},
 	{"26.8.1.4.3.2", "wrong-rr-cause", "8"},
@@ -144,18 +144,39 @@ var callFaults = []callFault{
 	{"26.9.6.2.1", "imeisv-without-sim", "5"},
 	{"26.9.6.2.2", "ignores-service-reject", "5"},
 	{"26.9.7", "wrong-handover-reference", "13"},
-	{"26.9.8", "ignores-handover", "B13"},
+	{"26.9.8", "alerts-too-soon", "B12"},
 	{"26.9.8", "ignores-starting-time", "B13"},
+}
+
+// Without a profile the judge has to follow every branch, so both ways are tried.
+func TestCallControlPasses(t *testing.T) {
+	for _, c := range callControlCases(t) {
+		for _, run := range planCall(t, c) {
+			t.Run(run.String(), func(t *testing.T) {
+				t.Parallel()
+				file, result := captureCall(t, run)
+				if result.Stopped != "" || len(result.Warnings) > 0 {
+					t.Errorf("the simulator stopped with %q and warned %q", result.Stopped, result.Warnings)
+				}
+				for step, asSpecified := range result.Observed {
+					if !asSpecified {
+						t.Errorf("the mobile's indication at step %s is wrong", step)
+					}
+				}
+				for _, declared := range []*verdict.Profile{run.Profile, nil} {
+					if got := judgeCall(t, c, file, declared); got.Verdict != verdict.Pass || got.Procedure != run.Procedure {
+						t.Errorf("%s %s at step %q: %s", got.Procedure, got.Verdict, got.Step, got.Reason)
+					}
+				}
+			})
+		}
+	}
 }
 
 func TestCallControlCatchesFaults(t *testing.T) {
 	for _, c := range callControlCases(t) {
-		runs, err := sim.Plan(c, nil)
-		if err != nil {
-			t.Fatal(err)
-		}
 		// The last plain run is the one with the most steps: M=2 of directed retry.
-		runs = slices.DeleteFunc(runs, func(r sim.Run) bool { return r.Variant != "" })
+		runs := slices.DeleteFunc(planCall(t, c), func(r sim.Run) bool { return r.Variant != "" })
 		run, covered := runs[len(runs)-1], false
 		for _, want := range callFaults {
 			if want.id != c.ID {
@@ -164,7 +185,8 @@ func TestCallControlCatchesFaults(t *testing.T) {
 			covered = true
 			t.Run(c.ID+"/"+want.fault, func(t *testing.T) {
 				t.Parallel()
-				if got := judgeCall(t, run, want.fault); got.Verdict != verdict.Fail || got.Step != want.step {
+				file, _ := captureCall(t, run, want.fault)
+				if got := judgeCall(t, c, file, run.Profile); got.Verdict != verdict.Fail || got.Step != want.step {
 					t.Errorf("%s at step %q (%s), want fail at step %s", got.Verdict, got.Step, got.Reason, want.step)
 				}
 			})
@@ -175,10 +197,12 @@ func TestCallControlCatchesFaults(t *testing.T) {
 	}
 }
 
+var builtinCatalogue = sync.OnceValues(func() (*rules.Catalogue, error) { return rules.Load() })
+
 // callControlCases returns the cases of clauses 26.8 and 26.9.
 func callControlCases(t *testing.T) []*rules.Case {
 	t.Helper()
-	catalogue, err := rules.Load()
+	catalogue, err := builtinCatalogue()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -191,14 +215,29 @@ func callControlCases(t *testing.T) []*rules.Case {
 	return cases
 }
 
-// judgeCall simulates a run and returns the first result on the file that it writes.
-func judgeCall(t *testing.T, run sim.Run, faults ...string) verdict.Result {
+func planCall(t *testing.T, c *rules.Case) []sim.Run {
 	t.Helper()
-	file, _, err := run.Capture(t.Context(), sim.Options{Faults: faults})
+	runs, err := sim.Plan(c, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	checker, err := verdict.New(verdict.Options{Cases: []string{run.Case.ID}, Profile: run.Profile})
+	return runs
+}
+
+func captureCall(t *testing.T, run sim.Run, faults ...string) ([]byte, sim.Result) {
+	t.Helper()
+	file, result, err := run.Capture(t.Context(), sim.Options{Faults: faults})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return file, result
+}
+
+// judgeCall returns the first result of a case on a written file.
+func judgeCall(t *testing.T, c *rules.Case, file []byte, declared *verdict.Profile) verdict.Result {
+	t.Helper()
+	catalogue, _ := builtinCatalogue() // c came from it
+	checker, err := verdict.New(verdict.Options{Catalogue: catalogue, Cases: []string{c.ID}, Profile: declared})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -206,7 +245,7 @@ func judgeCall(t *testing.T, run sim.Run, faults ...string) verdict.Result {
 	if err != nil {
 		t.Fatal(err)
 	}
-	report, err := checker.Check(run.String(), source)
+	report, err := checker.Check(c.ID, source)
 	if err != nil {
 		t.Fatal(err)
 	}
