@@ -25,6 +25,12 @@ func (e *Engine) arbitrate(r *Run) {
 	if c.Interest == Rival {
 		return
 	}
+	if c.Interest != Named && !e.stands(r) {
+		return
+	}
+	if !c.Field() {
+		e.rouseAll(l)
+	}
 	if d := r.best.dev; d != nil {
 		r.explained = e.explains(r, d.stopper) || ((d.kind == tooEarly || d.kind == tooLate) && e.explains(r, d.event))
 	}

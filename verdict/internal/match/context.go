@@ -1,6 +1,8 @@
 package match
 
 import (
+	"cmp"
+
 	"github.com/umpire-gsm/umpire/dissect/field"
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/gsmtap"
@@ -25,7 +27,7 @@ func (c *context) state() *track.State {
 	if mobile == nil || (c.during && c.event.Mobile == mobile) {
 		return c.event.Before
 	}
-	return mobile.State
+	return cmp.Or(c.thread.run.lane.state, mobile.State)
 }
 
 // current reports whether a fact learnt in a frame cannot have been changed by a lost message.

@@ -44,12 +44,19 @@ type Engine struct {
 	connected []*track.Mobile
 	cells     []*cellView
 	sawBurst  bool
-	started   bool
+
+	// unannounced are the named cases that start without a message.
+	unannounced []*Case
+	started     bool
+	openers     map[opening]*openers
+	outlines    int
 
 	now   track.Now
 	due   time.Duration // before this, no thread needs to hear of the time
 	heard time.Duration // of the latest captured frame
 	blank struct{ from, to time.Duration }
+	// lastGap is when the source last dropped frames, or 0.
+	lastGap time.Duration
 
 	arbiter
 	context context
@@ -64,8 +71,11 @@ type lane struct {
 	waiting []*Run
 	// paging has not yet started the cases that nobody named: most pagings in a real
 	// cell are answered in another.
-	paging *track.Event
-	log    []*track.Event
+	paging   *input
+	sleepers []sleeper
+	log      []*input
+	// state is the mobile's after the event in hand.
+	state *track.State
 	// lost is the frame that last showed a downlink message to be missing.
 	lost   int
 	wants  track.Idle
@@ -80,6 +90,12 @@ func New(cfg Config) *Engine {
 		e.answerTime = defaultAnswerTime
 	}
 	e.busy = []*lane{{listed: true, due: never}}
+	e.openers = map[opening]*openers{}
+	for _, c := range cfg.Cases {
+		if c.Interest == Named && c.unannounced {
+			e.unannounced = append(e.unannounced, c)
+		}
+	}
 	e.context.engine = e
 	e.env = script.Env{Profile: cfg.Profile, Context: &e.context}
 	e.reported, e.fallback = map[*Case]bool{}, map[*Case]*Run{}
@@ -160,6 +176,9 @@ func (e *Engine) Event(ev *track.Event) {
 	home := e.busy[0]
 	if ev.Mobile != nil {
 		home = e.laneOf(ev.Mobile)
+		in.after, home.state = ev.Mobile.State, ev.Mobile.State
+	} else if ev.Kind == track.Lost {
+		e.lastGap = ev.At
 	}
 	if ev.Kind == track.Lost && ev.Direction == l3.Downlink {
 		home.lost = ev.Frame
@@ -176,30 +195,6 @@ func (e *Engine) Event(ev *track.Event) {
 	e.start(home, in)
 	e.review(home)
 	e.tidy()
-}
-
-// answerPaging starts the runs that a paging held back, once an access follows it.
-func (e *Engine) answerPaging(l *lane, in *input) {
-	if in.Kind != track.ChannelRequest && !in.Initial && (in.Kind != track.Assignment || in.Mobile == nil) {
-		return
-	}
-	if l.mobile == nil && e.alone() && e.lastPaged != nil {
-		l = e.lastPaged
-	}
-	paging := l.paging
-	if l.paging = nil; paging == nil || in.At-paging.At > pagingLife {
-		return
-	}
-	first := classify(paging)
-	for _, c := range e.cfg.Cases {
-		if opens, eager := c.opensWith(first); opens && !eager {
-			e.begin(l, c, first)
-		}
-	}
-	if len(l.log) == 0 {
-		l.log = append(l.log, paging)
-	}
-	e.review(l)
 }
 
 // adopt gives the runs that have no mobile to the first that fits them.
@@ -223,74 +218,34 @@ func (e *Engine) deliver(l *lane, in *input) {
 	for _, r := range l.runs {
 		r.offer(in)
 	}
-	if len(l.runs) > 0 && in.Packet != nil && in.Mobile == l.mobile && in.Kind != track.Broadcast {
-		if len(l.log) == maxLog {
-			l.log = slices.Delete(l.log, 0, maxLog/2)
+	if (len(l.runs) > 0 || len(l.sleepers) > 0) && in.Mobile == l.mobile && in.Kind != track.Broadcast {
+		l.record(in)
+		kept := l.sleepers[:0]
+		for _, s := range l.sleepers {
+			if e.doze(l, &s, in) {
+				kept = append(kept, s)
+			}
 		}
-		l.log = append(l.log, in.Event)
+		l.sleepers = kept
 	}
 }
 
-// start begins the runs for which an event is the first step.
-func (e *Engine) start(l *lane, in *input) {
-	fresh := !e.started || in.Kind == track.End
-	e.started = true
-	if !fresh && !in.significant {
-		return
+// record adds an event to the lane's log, once.
+func (l *lane) record(in *input) {
+	if len(l.log) == maxLog {
+		l.log = slices.Delete(l.log, 0, maxLog/2)
 	}
-	if in.Kind == track.Paging && l.mobile != nil {
-		l.paging, e.lastPaged = in.Event, l
-	}
-	for _, c := range e.cfg.Cases {
-		if c.Interest == Named && c.unannounced && fresh {
-			e.begin(l, c, &input{Event: in.Event, origin: true})
-		}
-		if opens, eager := c.opensWith(in); opens && eager && (l.mobile != nil || c.Interest == Named || e.alone()) {
-			e.begin(l, c, in)
-		}
-	}
-}
-
-// opensWith reports whether a run of c can start with an event, and whether it
-// must start at once rather than when a paging is answered.
-func (c *Case) opensWith(in *input) (opens, eager bool) {
-	if !in.significant {
-		return false, false
-	}
-	for _, m := range c.openers {
-		if in.is(m) || (m.Kind == script.ChannelRequest && in.lacksRequest()) {
-			opens = true
-			eager = eager || in.Kind != track.Paging || c.Interest == Named || m.Marks || m.ForAnother
-		}
-	}
-	return opens, eager
-}
-
-func (e *Engine) begin(l *lane, c *Case, in *input) {
-	if len(c.openers) > 0 && c.openers[0].ForAnother {
-		l = e.busy[0]
-	}
-	count, nested := 0, false
-	for _, r := range l.runs {
-		if r.Case == c {
-			count++
-			nested = nested || (r.took == in.Event && r.best.dev != nil)
-		}
-	}
-	if count >= maxRuns {
-		return
-	}
-	if r := newRun(e, l, c, in); r != nil {
-		r.nested = nested
-		l.runs = append(l.runs, r)
+	if len(l.log) == 0 || l.log[len(l.log)-1] != in {
+		l.log = append(l.log, in)
 	}
 }
 
 // review decides what can be decided in a lane, and works out what it waits for.
 func (e *Engine) review(l *lane) {
 	l.due, l.wants = never, 0
-	for _, r := range l.runs {
-		if !r.decided && r.decide() {
+	// Arbitration may wake further runs.
+	for i := 0; i < len(l.runs); i++ {
+		if r := l.runs[i]; !r.decided && r.decide() {
 			e.arbitrate(r)
 		}
 	}
@@ -301,9 +256,9 @@ func (e *Engine) review(l *lane) {
 			l.due, l.wants = min(l.due, t.due), l.wants|t.wants
 		}
 	}
-	if len(l.runs) == 0 {
+	if len(l.runs) == 0 && len(l.sleepers) == 0 {
 		l.log = nil
-	} else if !l.listed {
+	} else if !l.listed && len(l.runs) > 0 {
 		l.listed, e.busy = true, append(e.busy, l)
 	}
 }
@@ -330,12 +285,15 @@ func (e *Engine) merge(into, other *track.Mobile) {
 	}
 	delete(e.lanes, other)
 	l := e.laneOf(into)
+	e.rouseAll(l)
+	e.rouseAll(from)
+	l.state = into.State
 	for _, r := range slices.Concat(from.runs, from.waiting) {
 		r.lane = l
 	}
 	l.runs, l.waiting = append(l.runs, from.runs...), append(l.waiting, from.waiting...)
 	l.log = append(l.log, from.log...)
-	slices.SortStableFunc(l.log, func(a, b *track.Event) int { return a.Frame - b.Frame })
+	slices.SortStableFunc(l.log, func(a, b *input) int { return a.Frame - b.Frame })
 	l.log = l.log[max(0, len(l.log)-maxLog/2):]
 	if l.paging == nil {
 		l.paging = from.paging
@@ -367,60 +325,4 @@ func (e *Engine) Close() {
 		e.closeLane(l)
 	}
 	e.reportNamed()
-}
-
-// input is an event with what every thread wants to know of it.
-type input struct {
-	*track.Event
-	// significant is set on what no step may leave unexplained.
-	significant bool
-	// shared is set on what may concern any mobile.
-	shared bool
-	// origin is set where the event only gives the time at which a run starts.
-	origin bool
-	// defect is the message's worst fault of coding, once it has been diagnosed.
-	diagnosed bool
-	defect    string
-}
-
-// earlyClassmark is how long after the start of a connection a classmark counts as sent early.
-const earlyClassmark = 3 * time.Second
-
-func classify(ev *track.Event) *input {
-	in := &input{Event: ev}
-	switch ev.Kind {
-	case track.Message:
-		in.significant = !background(ev)
-	case track.Paging, track.Assignment:
-		in.significant, in.shared = true, true
-	case track.ChannelRequest:
-		in.significant, in.shared = true, ev.Mobile == nil
-	case track.Broadcast, track.Lost:
-		in.shared = ev.Mobile == nil
-	}
-	return in
-}
-
-// background reports whether a message is passed over unless a step asks for it.
-func background(ev *track.Event) bool {
-	m := ev.Packet.Message
-	if ev.Packet.Header.SACCH && m.Protocol() != l3.SMS {
-		return true
-	}
-	switch m.Type {
-	case l3.MeasurementReport, l3.SystemInformation5, l3.SystemInformation5bis, l3.SystemInformation5ter, l3.SystemInformation6, l3.GPRSSuspensionRequest:
-		return true
-	case l3.ClassmarkChange, l3.UTRANClassmarkChange, l3.CDMA2000ClassmarkChange:
-		return ev.Connection != nil && ev.At-ev.Connection.Start.At < earlyClassmark
-	}
-	return false
-}
-
-// lacksRequest reports whether the event is the first of an access whose CHANNEL
-// REQUEST is not in the capture.
-func (in *input) lacksRequest() bool {
-	if in.Kind == track.Assignment {
-		return in.Mobile != nil && in.Request == nil && !in.Repeat
-	}
-	return in.Initial && in.Connection.Request == nil && (in.Channel == nil || in.Channel.Command == nil)
 }

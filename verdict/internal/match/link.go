@@ -150,7 +150,7 @@ func (t *thread) follow(m *script.Message, in *input) {
 		if in.Initial {
 			t.paged, t.accessing, t.assigned = false, false, false
 		}
-		if t.connection = in.Connection; in.Packet.Message.Type == l3.ChannelRelease && in.Connection.ReleaseOrdered.Frame != 0 {
+		if t.connection = in.Connection; in.Packet.Message.Type == l3.ChannelRelease {
 			t.withheld = nil
 		}
 	}
@@ -167,8 +167,12 @@ func (t *thread) follow(m *script.Message, in *input) {
 // live reports whether the thread's connection has been neither released nor ended.
 func (t *thread) live() bool {
 	c := t.connection
-	return c != nil && c.ReleaseOrdered.Frame == 0 && c.Disconnected.Frame == 0
+	return c != nil && !t.happened(c.ReleaseOrdered) && !t.happened(c.Disconnected)
 }
+
+// happened reports whether a mark of a connection lies in the past. While events are
+// replayed, a connection knows its future.
+func (t *thread) happened(m track.Mark) bool { return m.Frame != 0 && m.At <= t.run.engine.now.At }
 
 // watchesLink reports whether a LAPDm frame can matter to the thread.
 func (t *thread) watchesLink() bool {

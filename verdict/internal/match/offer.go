@@ -179,7 +179,7 @@ func (t *thread) passesOver(in *input) bool {
 	case track.Link:
 		frame := &in.Packet.Link
 		return frame.Kind != lapdm.DISC || frame.SAPI != 0 || in.Direction != l3.Uplink || in.Repeat ||
-			t.connection != in.Connection || in.Connection.ReleaseOrdered.Frame != 0 || t.disconnected()
+			t.connection != in.Connection || t.happened(in.Connection.ReleaseOrdered) || t.disconnected()
 	}
 	return true
 }
@@ -309,7 +309,7 @@ func (t *thread) considerFailure(in *input) {
 	moved := (in.Kind == track.Paging && t.concerns(in)) || (in.Kind == track.ChannelRequest && (in.Mobile != nil || t.run.engine.alone())) ||
 		(in.Kind == track.Assignment && t.concerns(in)) || in.Initial
 	switch {
-	case c == nil || ((ended || moved) && c.ReleaseOrdered.Frame == 0):
+	case c == nil || ((ended || moved) && !t.happened(c.ReleaseOrdered)):
 		if c != nil {
 			t.since = max(t.since, failureTime(t.node, c))
 			t.active = max(t.active, t.since)

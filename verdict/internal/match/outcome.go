@@ -242,7 +242,7 @@ func steps(from *script.Node, done []Step) []Step {
 }
 
 // withSkipped adds the events that lie between the steps of a timeline.
-func withSkipped(timeline []Entry, log []*track.Event) []Entry {
+func withSkipped(timeline []Entry, log []*input) []Entry {
 	var out []Entry
 	shown := map[int]bool{}
 	first := 0
@@ -253,9 +253,9 @@ func withSkipped(timeline []Entry, log []*track.Event) []Entry {
 	}
 	for _, entry := range timeline {
 		for ; len(log) > 0 && (log[0].At < entry.At || (entry.Event != nil && log[0].Frame < entry.Event.Frame)); log = log[1:] {
-			ev := log[0]
+			ev := log[0].Event
 			completes := ev.Kind == track.Link && ev.Packet.HasMessage
-			if first != 0 && ev.Frame > first && !shown[ev.Frame] && !completes && ev.Kind != track.Lost && (ev.Kind == track.Link || !ev.Repeat) && ev.Kind != track.Fill && ev.Kind != track.Speech {
+			if ev.Packet != nil && first != 0 && ev.Frame > first && !shown[ev.Frame] && !completes && ev.Kind != track.Lost && (ev.Kind == track.Link || !ev.Repeat) && ev.Kind != track.Fill && ev.Kind != track.Speech {
 				shown[ev.Frame] = true
 				out = append(out, Entry{Event: ev, At: ev.At, Status: Skipped})
 			}

@@ -253,7 +253,7 @@ func idleFor(m *script.Message) track.Idle {
 	case script.SACCHFrame, script.AnyFrame:
 		return allIdle
 	case script.Layer3:
-		if m.Type.Protocol() == l3.RR || m.Type == l3.EnhancedMeasurementReport || m.Type == l3.MeasurementInformation {
+		if periodic(m.Type) {
 			return track.IdleSACCH
 		}
 	}
