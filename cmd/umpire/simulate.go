@@ -267,6 +267,7 @@ func (c *simulateCommand) simulate(ctx context.Context, cmd *cobra.Command, runs
 	}
 	all := verdict.NewReport()
 	for _, s := range done {
+		s.forgetOthers(done)
 		all.Add(s.report)
 		s.explain(cmd.ErrOrStderr())
 	}
@@ -338,6 +339,16 @@ func (c *simulateCommand) execute(ctx context.Context, run sim.Run, options sim.
 	}
 	report, err := checker.Check(name, frames)
 	return &simulation{run, result, report}, cmp.Or(err, runErr)
+}
+
+// forgetOthers stops the results from missing procedures that other runs have shown.
+func (s *simulation) forgetOthers(done []*simulation) {
+	for i := range s.report.Results {
+		r := &s.report.Results[i]
+		r.NotRun = slices.DeleteFunc(r.NotRun, func(name string) bool {
+			return slices.ContainsFunc(done, func(other *simulation) bool { return other.Case == s.Case && other.Procedure == name })
+		})
+	}
 }
 
 // explain prints what the System Simulator could not do, and why it gave up

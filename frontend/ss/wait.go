@@ -21,8 +21,9 @@ import (
 const (
 	// patience is how long the simulator waits where a rule sets no limit.
 	patience = 2 * time.Minute
-	// overrun is how long it goes on after a limit, so that the trace shows the silence.
-	overrun = 2 * time.Second
+	// It goes on after a limit for a quarter of the wait, within these bounds, so
+	// that the trace shows a late message or the silence.
+	minOverrun, maxOverrun = 2 * time.Second, time.Minute
 	// margin is added to a pause or to the limit of an optional step, so that no
 	// rounding makes the trace seem too short.
 	margin = 20 * time.Millisecond
@@ -211,7 +212,7 @@ func (s *session) prepare(c choice) (end int64) {
 		}
 	}
 	if c.own == nil {
-		return end + gsmtap.Frames(overrun)
+		return end + min(max((end-s.net.Now())/4, gsmtap.Frames(minOverrun)), gsmtap.Frames(maxOverrun))
 	}
 	return end + gsmtap.Frames(margin)
 }
