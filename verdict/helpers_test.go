@@ -94,7 +94,7 @@ func labels(t testing.TB) (rows []label) {
 		t.Fatal(err)
 	}
 	for _, r := range records[1:] {
-		if r[2] != "unsure" && !bytes.HasPrefix([]byte(r[1]), []byte("26.5")) { //TMP
+		if r[2] != "unsure" {
 			rows = append(rows, label{r[0][len("tc_") : len(r[0])-len(".pcapng")], r[1], r[2], r[3], r[4], r[6], r[7]})
 		}
 	}

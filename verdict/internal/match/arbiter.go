@@ -60,6 +60,10 @@ func (e *Engine) stands(r *Run) bool {
 	if c.Interest != Named && r.best.applies() == 0 {
 		return false
 	}
+	// A run without a frame would be found again after every connection.
+	if r.best.reach == 0 {
+		return false
+	}
 	d := r.best.dev
 	if d == nil {
 		return c.Interest == Named || seen.connected || seen.marked || c.Interest == Listed
@@ -92,6 +96,9 @@ func (r *Run) weight() int {
 	weight := 4*r.progress().steps + r.score()
 	if r.progress().inBody {
 		weight++
+	}
+	if r.best.dev == nil && r.engine.cfg.Capture.Shows().Uplink {
+		weight += 2
 	}
 	return weight
 }

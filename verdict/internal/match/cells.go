@@ -220,7 +220,8 @@ func (t *thread) meets(c *track.Cell, name script.CellName) (filter.Truth, filte
 // if the event is in another cell.
 func (t *thread) bindCell(m *script.Message, in *input) string {
 	name := m.Cell
-	if name == 0 && t.run.Case.oneCell && t.cells != nil && t.cells.bound[0] == nil {
+	// A preamble is in cell A unless it says otherwise.
+	if name == 0 && (t.run.Case.oneCell || t.node.Phase == script.Preamble) && t.cells != nil && t.cells.bound == [script.Cells]*track.Cell{} {
 		name = 'A'
 	}
 	if name == 0 || in.Cell == nil || (in.Packet.Bare && in.Cell.ARFCN == 0) {
@@ -243,6 +244,14 @@ func (t *thread) bindCell(m *script.Message, in *input) string {
 	s.bound[name.Index()] = in.Cell
 	t.cells = s
 	return ""
+}
+
+// lacksCell reports whether a step is in a cell that the capture's broadcasts do not show.
+func (t *thread) lacksCell(m *script.Message) bool {
+	return m.Cell != 0 && t.run.engine.cfg.Capture.Shows().BCCH && !slices.ContainsFunc(t.candidates(m.Cell), func(c *track.Cell) bool {
+		truth, _ := t.meets(c, m.Cell)
+		return truth != filter.False
+	})
 }
 
 // checkBroadcast says which condition the cell of an access breaks, or returns "".

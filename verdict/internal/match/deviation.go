@@ -124,7 +124,7 @@ func (t *thread) fill(d *deviation) *deviation {
 	if d.event != nil {
 		d.frame, d.time = d.event.Frame, d.event.At
 	}
-	d.opening = !t.connected && !t.marked
+	d.opening = !t.connected && !t.marked && d.kind != observedWrong
 	d.sequel = t.progress
 	d.sequel.inBody = t.inBody || (d.verdict() == Fail && d.node.Phase == script.Body)
 	return d

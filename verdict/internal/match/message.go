@@ -123,7 +123,9 @@ func (t *thread) judge(m *script.Message, in *input, done *mark) (*deviation, sc
 			d = &deviation{kind: kind, text: text}
 		}
 	}
-	if text := t.bindCell(m, in); text != "" {
+	if text := t.bindCell(m, in); text != "" && t.lacksCell(m) {
+		return &deviation{kind: wrongBroadcast, text: "the capture shows no cell " + m.Cell.String()}, t.state
+	} else if text != "" {
 		fault(wrongCell, text)
 	}
 	if text := t.checkBroadcast(in); text != "" {
@@ -153,7 +155,7 @@ func (t *thread) judge(m *script.Message, in *input, done *mark) (*deviation, sc
 				}
 			case filter.Unknown:
 				if m.Direction == l3.Uplink {
-					done.unknown = append(done.unknown, c.Expr)
+					done.unknown = append(done.unknown, c)
 				}
 			}
 		}

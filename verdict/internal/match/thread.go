@@ -49,7 +49,7 @@ type mark struct {
 	// unverified says what about the step the trace cannot show, and unknown which of
 	// its conditions could not be decided.
 	unverified string
-	unknown    []filter.Expr
+	unknown    []script.Condition
 	window     *Window
 }
 

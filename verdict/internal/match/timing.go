@@ -315,6 +315,8 @@ func (t *thread) giveUp(at time.Duration, otherwise *deviation) {
 		d.kind = noUplink
 	case t.gap || t.blankDuring(t.from, min(t.latest, at)):
 		d.kind, d.text = blank, "while the answer was due"
+	case t.lacksCell(messageOf(t.node)):
+		d.kind, d.text = excused, "the capture shows no cell "+messageOf(t.node).Cell.String()
 	case t.excuse != "":
 		d.kind, d.text = excused, t.excuse
 	}

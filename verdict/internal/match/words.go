@@ -1,6 +1,7 @@
 package match
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -252,6 +253,9 @@ func value(id field.ID, v field.Value) string {
 	if v.Kind == field.KindInt && strings.HasSuffix(strings.ToLower(id.String()), "cause") {
 		return "#" + strconv.FormatInt(v.Int, 10)
 	}
+	if v.Kind == field.KindInt && id.String() == "umpire.ra" {
+		return fmt.Sprintf("%08b", v.Int)
+	}
 	if v.Kind == field.KindInt && strings.HasSuffix(id.String(), "tmsi") {
 		return fmt.Sprintf("0x%08x", v.Int)
 	}
@@ -327,7 +331,7 @@ var comparisons = map[filter.Op]string{
 func wantedWords(env *script.Env, cond filter.Expr) string {
 	id, _ := subject(cond)
 	if id == 0 {
-		return cond.Source()
+		return cmp.Or(leadingBits(env, cond), cond.Source())
 	}
 	describe := func(x filter.Expr) string {
 		if v, ok := env.Eval(x); ok {
@@ -371,12 +375,13 @@ func variableWords(env *script.Env, cond filter.Expr) string {
 }
 
 // unknownWords says which condition could not be decided, and why.
-func unknownWords(cond filter.Expr) string {
+func unknownWords(c script.Condition) string {
+	cond := c.Expr
 	what, why := cond.Source(), "the trace does not give what it needs"
 	if id, _ := subject(cond); id != 0 {
 		what = title(id)
 	}
-	filter.Walk(cond, func(x filter.Expr) {
+	explain := func(x filter.Expr) {
 		v, ok := x.(*filter.Variable)
 		switch {
 		case !ok:
@@ -389,9 +394,31 @@ func unknownWords(cond filter.Expr) string {
 		case v.Name == "$tmsi" || v.Name == "$cksn" || v.Name == "$lai":
 			why = "the trace does not show the " + strings.ToUpper(v.Name[1:]) + " being given"
 		}
-	})
+	}
+	if filter.Walk(cond, explain); c.Guard != nil {
+		filter.Walk(c.Guard, explain)
+	}
 	return what + " (" + why + ")"
 }
 
 // Notable reports whether an event belongs on a running timeline.
 func Notable(ev *track.Event) bool { return ev.Packet != nil && !ev.Repeat && classify(ev).significant }
+
+// leadingBits writes "umpire.ra >> 5 == 7" as the standard does, 111xxxxx, and any
+// other condition as "".
+func leadingBits(env *script.Env, cond filter.Expr) string {
+	c, ok := cond.(*filter.Compare)
+	if !ok || c.Op != filter.Eq {
+		return ""
+	}
+	shift, ok := c.X.(*filter.Arith)
+	if !ok || shift.Op != filter.Shr || shift.X.Source() != "umpire.ra" {
+		return ""
+	}
+	by, _ := env.Int(shift.Y)
+	bits, known := env.Int(c.Y)
+	if !known || by < 0 || by > 7 {
+		return ""
+	}
+	return fmt.Sprintf("%0*b%s", 8-int(by), bits, strings.Repeat("x", int(by)))
+}
