@@ -215,13 +215,15 @@ func (t *thread) unshowable() bool {
 	up := m.Direction == l3.Uplink
 	switch m.Kind {
 	case script.HandoverAccess:
-		return !e.sawBurst
+		return !e.sawBurst && !shows.RACH
 	case script.FillFrame:
 		return !shows.LAPDm || (up && !shows.UplinkFill)
 	case script.SpeechFrame:
 		return !shows.Speech || (up && !shows.UplinkSpeech)
 	case script.SACCHFrame:
 		return !shows.LAPDm || !shows.SACCH || (up && !shows.UplinkSACCH)
+	case script.AnyFrame:
+		return !shows.LAPDm || (up && !shows.UplinkSACCH && !shows.UplinkFill)
 	case script.Layer3:
 		return m.Type == l3.MeasurementReport && shows.LAPDm && !shows.UplinkSACCH
 	}

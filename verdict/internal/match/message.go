@@ -18,7 +18,7 @@ func (t *thread) match(m *script.Message, in *input) {
 	if t.held != nil && t.last.At <= t.held.At && in.At > t.held.At+crossing(in.Event) {
 		return // too far apart to have crossed
 	}
-	done := &mark{earlier: t.trail, node: t.node, event: in.Event, at: in.At}
+	done := &mark{earlier: t.trail, node: t.node, event: in.Event, at: in.At, optional: t.optional}
 	d, state := t.judge(m, in, done)
 	if d != nil && t.toleratesMismatch(m, in, d) {
 		return

@@ -113,6 +113,8 @@ func (t *thread) considerMessage(m *script.Message, in *input) {
 		t.connectionEnds(m, in)
 	case t.passesOver(in):
 		t.wait()
+	case m.Kind == script.HandoverAccess && !t.run.engine.sawBurst && !t.unshowable() && in.Direction == l3.Uplink:
+		t.stop(&deviation{kind: notCaptured, event: in.Event})
 	case t.unshowable() || t.unlogged(m, in):
 		t.resume(t.skip, t.offerAgain(in))
 	default:

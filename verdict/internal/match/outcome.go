@@ -61,6 +61,9 @@ type Entry struct {
 	Text, Note string
 	Status     Status
 	Window     *Window
+	// Node is the step, and Optional says that the mobile or the SS could have left it out.
+	Node     *script.Node
+	Optional bool
 }
 
 // describe puts a decided run into words, once.
@@ -116,7 +119,7 @@ func (r *Run) describe() *Outcome {
 
 // entry describes a step that was done; later holds those after it.
 func (t *thread) entry(m *mark, later []*mark) Entry {
-	entry := Entry{Event: m.event, At: m.at, Label: m.node.Label, Note: m.unverified, Status: OK, Window: m.window}
+	entry := Entry{Event: m.event, At: m.at, Label: m.node.Label, Note: m.unverified, Status: OK, Window: m.window, Node: m.node, Optional: m.optional}
 	if m.event == nil || m.event.Kind == track.Broadcast {
 		entry.Text = stepText(m.node)
 	}
@@ -151,6 +154,9 @@ func joinNotes(a, b string) string {
 // connectedAt reports whether the last frame before a step left a connection standing.
 func connectedAt(m *mark) bool {
 	for ; m != nil; m = m.earlier {
+		if _, failed := m.node.Action.(*script.LinkFailure); failed {
+			return false
+		}
 		if m.event != nil {
 			return m.event.Kind == track.Message && m.event.Packet.Message.Type != l3.ChannelRelease
 		}

@@ -51,6 +51,7 @@ type mark struct {
 	unverified string
 	unknown    []script.Condition
 	window     *Window
+	optional   bool
 }
 
 // ignore is a list of the rule's "ignore" and "heed" lines, the latest first.
