@@ -172,17 +172,19 @@ func (r *rrEntity) supportsChannel(t gsmtap.Channel) bool {
 }
 
 func (r *rrEntity) supportsMode(mode channelMode, ch layer1.Channel) bool {
-	switch full := ch.Type == gsmtap.TCHF; mode {
+	switch full, half := ch.Type == gsmtap.TCHF, ch.Type == gsmtap.TCHH; mode {
 	case signallingOnly:
 		return true
 	case speechV1:
-		return ch.Traffic() && r.supports(profile.Speech)
+		return r.supports(profile.Speech) && (full || half && r.supports(profile.HalfRateSpeech))
 	case speechV2:
 		return full && r.supports(profile.Speech) && r.supports(profile.EFR)
 	case data12k:
-		return full && r.supports(profile.Data)
-	case data6k, data3k6:
-		return ch.Traffic() && r.supports(profile.Data)
+		return full && r.supports(profile.Data) && r.supports(profile.FullRate9600)
+	case data6k:
+		return r.supports(profile.Data) && (full && r.supports(profile.FullRate4800) || half && r.supports(profile.HalfRate4800))
+	case data3k6:
+		return r.supports(profile.Data) && (full && r.supports(profile.FullRate2400) || half && r.supports(profile.HalfRate2400))
 	}
 	return false
 }
@@ -201,9 +203,15 @@ func (r *rrEntity) onFrequencyRedefinition(msg l3.Message) {
 	}
 }
 
-// onChannelModeModify follows 3.4.6: the answer gives the mode now in use.
+// onChannelModeModify follows 3.4.6: the answer gives the mode now in use. A mobile
+// without speech on a channel need not return to signalling only there, and this one does not.
 func (r *rrEntity) onChannelModeModify(msg l3.Message) {
-	if mode := channelMode(octet(msg, l3.IEChannelMode)); r.supportsMode(mode, r.channel.Channel) && !r.has(keepsChannelMode) {
+	mode := channelMode(octet(msg, l3.IEChannelMode))
+	needed := mode
+	if mode == signallingOnly {
+		needed = speechV1
+	}
+	if r.supportsMode(needed, r.channel.Channel) && !r.has(keepsChannelMode) {
 		r.channel.mode = mode
 	}
 	r.send(uplink(l3.ChannelModeModifyAcknowledge).

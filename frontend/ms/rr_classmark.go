@@ -38,7 +38,7 @@ func (r *rrEntity) sendClassmark() {
 }
 
 func (r *rrEntity) sendUTRANClassmark() {
-	if r.supports(profile.UTRAN) && !r.has(noUTRANClassmark) {
+	if (r.supports(profile.UTRAN) || r.supports(profile.UTRANTDD)) && !r.has(noUTRANClassmark) {
 		r.send(uplink(l3.UTRANClassmarkChange).Put(l3.IEUTRANClassmark, r.profile.Bytes(profile.UTRANClassmark)))
 	}
 }

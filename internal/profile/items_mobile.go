@@ -6,6 +6,8 @@ import "fmt"
 var (
 	Multiband = flag("pics.multiband", "works in more bands than the one under test", true)
 	UTRAN     = flag("pics.utran_fdd", "supports UTRAN FDD", true)
+	UTRANTDD  = flag("pics.utran_tdd", "supports UTRAN TDD", false)
+	Amplifier = flag("pics.amplifier", "has more than one RF power class", true)
 	// UTRANClassmark defaults to an INTER RAT HANDOVER INFO with every part absent.
 	UTRANClassmark = octets("pixit.utran_classmark", "value part of the UTRAN Classmark", "00", 1, 240)
 
@@ -19,5 +21,5 @@ func referenceClassmark3(p *Profile) string {
 	if band := p.Int(Band); p.Has(Multiband) && (band == 900 || band == 1800) {
 		bands = "6014"
 	}
-	return fmt.Sprintf("%s00%02x", bands, p.Int(UTRAN)<<4)
+	return fmt.Sprintf("%s00%02x", bands, p.Int(UTRAN)<<4|p.Int(UTRANTDD)<<3)
 }
