@@ -89,6 +89,14 @@ func TestFollowsACall(t *testing.T) {
 	}
 }
 
+func TestCarriersDoNotLeakWithoutNoise(t *testing.T) {
+	s := callScene(1)
+	frames, r := decodeFile(t, s.write(t, Transmitter{}).Meta, Options{DeriveKey: deriveTestKc})
+	if s.expectAll(t, frames, true); dropped(frames) > 0 || len(r.Summary().Cells) != 2 {
+		t.Errorf("%d dropped, %v", dropped(frames), r.Summary())
+	}
+}
+
 func TestWithoutTheKeyTheLossIsReported(t *testing.T) {
 	s := callScene(1)
 	frames, r := decodeFile(t, s.write(t, Transmitter{Format: "cs8"}).Meta, Options{})
@@ -131,4 +139,17 @@ func TestFrequencyRedefinition(t *testing.T) {
 	s.blocks = slices.DeleteFunc(s.blocks, func(b sent) bool { return b.SACCH }) // which would span the change
 	frames, _ := decodeFile(t, s.write(t, Transmitter{Format: "cu8", Noise: true, SNR: 12}).Meta, Options{})
 	s.expectAll(t, frames, true)
+}
+
+func TestHandoverToACellNotYetFound(t *testing.T) {
+	for name, c := range map[string]struct{ beaconFrom, lost int }{"just switched on": {255, 0}, "never heard": {9999, 1}} {
+		t.Run(name, func(t *testing.T) {
+			s := callScene(1)
+			s.blocks = slices.DeleteFunc(s.blocks, func(b sent) bool { return b.ARFCN == 16 && b.frame < sceneStart+int64(c.beaconFrom) })
+			frames, r := decodeFile(t, s.write(t, Transmitter{Format: "cs8"}).Meta, Options{DeriveKey: deriveTestKc})
+			if missing := s.compare(t, frames, false); (len(missing) > 0) != (c.lost > 0) || dropped(frames) != c.lost || len(r.Warnings()) != c.lost {
+				t.Errorf("%d missing, %d dropped, warnings %q", len(missing), dropped(frames), r.Warnings())
+			}
+		})
+	}
 }

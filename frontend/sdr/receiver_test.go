@@ -72,6 +72,17 @@ func TestAnyScaleAndBadSamples(t *testing.T) {
 	}
 }
 
+func TestSpuriousCopyIsNoCell(t *testing.T) {
+	s := idleScene(3)
+	frames, r := decodeBytes(t, edit(s.downlink(t, iq.CF32, 2e6, 0, 60), func(i int, v complex64) complex64 {
+		sin, cos := math.Sincos(2 * math.Pi * 0.3 * float64(i))
+		return v + v*complex64(complex(cos, sin))/50
+	}), reading(iq.CF32, 2e6))
+	if s.expectAll(t, frames, false); len(r.Summary().Cells) != 1 {
+		t.Errorf("%v", r.Summary())
+	}
+}
+
 func TestTracksClockAndFrequencyDrift(t *testing.T) {
 	const rate = 500e3
 	s := idleScene(12)

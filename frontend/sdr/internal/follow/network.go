@@ -67,6 +67,7 @@ type Network struct {
 	given, derived [][]byte
 	ciphers        []a5.Cipher // nil for clear text, then each key with each algorithm
 	queue          queue
+	awaited        []handover
 }
 
 // NewNetwork returns a Network that deciphers with the given keys.
@@ -139,6 +140,13 @@ func (n *Network) Lose(t time.Duration) { n.queue.add(Block{Time: t}) }
 
 // Run decodes all that the cells have ready, and the channels assigned in it.
 func (n *Network) Run() {
+	waiting := n.awaited[:0]
+	for _, h := range n.awaited {
+		if !n.settle(&h) {
+			waiting = append(waiting, h)
+		}
+	}
+	n.awaited = waiting
 	for {
 		var due []*lane
 		for _, c := range n.Cells {

@@ -92,16 +92,17 @@ func (l *lane) readCommon(b *Block, m l3.Message) {
 		}
 		fallthrough
 	case l3.ImmediateAssignmentExtended:
-		assignment{m, b, c, c.BSIC, false, c.allocation}.follow()
+		assignment{m, *b, c, c.BSIC, false, c.allocation}.follow()
 	}
 }
 
 func (l *lane) readDedicated(b *Block, m l3.Message) {
 	n := l.cell.network
-	a := assignment{m, b, l.cell, l.bsic, l.foreign, l.allocation}
+	a := assignment{m, *b, l.cell, l.bsic, l.foreign, l.allocation}
 	if a.allocation == nil {
 		a.allocation = l.cell.allocation
 	}
+	a.allocation = cellAllocation(m, a.allocation)
 	switch m.Type {
 	case l3.AuthenticationRequest:
 		n.authenticate(element(m, l3.IERAND))
@@ -112,16 +113,15 @@ func (l *lane) readDedicated(b *Block, m l3.Message) {
 			return
 		}
 		a.bsic, a.foreign = target.BSIC(), true
-		if i := slices.IndexFunc(n.Cells, func(c *Cell) bool { return c.ARFCN == target.ARFCN && c.BSIC == a.bsic }); i >= 0 {
-			a.cell, a.foreign = n.Cells[i], false
+		if c := n.cell(target.ARFCN, a.bsic); c != nil {
+			a.cell, a.foreign = c, false
 		} else if !n.Unnumbered {
-			n.Warnf("handover to the cell on ARFCN %d, whose BCCH is not received: it is followed only if it keeps the old cell's time", target.ARFCN)
+			n.awaited = append(n.awaited, handover{a, target.ARFCN, awaitRuns})
 		}
 	case l3.AssignmentCommand, l3.AdditionalAssignment, l3.FrequencyRedefinition:
 	default:
 		return
 	}
-	a.allocation = cellAllocation(m, a.allocation)
 	a.follow()
 }
 
@@ -139,11 +139,45 @@ func (n *Network) authenticate(challenge []byte) {
 // assignment is a message that names channels, and what is needed to find them.
 type assignment struct {
 	message    l3.Message
-	block      *Block // that ended the message
+	block      Block // that ended the message
 	cell       *Cell
 	bsic       uint8
 	foreign    bool
 	allocation []uint16
+}
+
+// awaitRuns is how many calls of Run a handover waits for its cell to be found.
+const awaitRuns = 3
+
+// handover is a HANDOVER COMMAND to a cell that has not been found.
+type handover struct {
+	assignment
+	arfcn uint16
+	runs  int // left to wait
+}
+
+// Awaiting reports whether a handover has just named a cell that has not been found.
+func (n *Network) Awaiting() bool { return len(n.awaited) > 0 }
+
+// settle follows h if its cell has been found. It reports whether the wait is over.
+func (n *Network) settle(h *handover) bool {
+	if c := n.cell(h.arfcn, h.bsic); c != nil {
+		h.cell, h.foreign = c, false
+		h.follow()
+		return true
+	}
+	if h.runs--; h.runs == 0 {
+		n.Warnf("handover to the cell on ARFCN %d, whose BCCH is not received: it is followed only if it keeps the old cell's time", h.arfcn)
+		n.Lose(h.block.Time + 1)
+	}
+	return h.runs == 0
+}
+
+func (n *Network) cell(arfcn uint16, bsic uint8) *Cell {
+	if i := slices.IndexFunc(n.Cells, func(c *Cell) bool { return c.ARFCN == arfcn && c.BSIC == bsic }); i >= 0 {
+		return n.Cells[i]
+	}
+	return nil
 }
 
 // frequencyElements names the four ways to give the carriers of a hopping channel.

@@ -34,6 +34,10 @@ const (
 	accessMatch   = 0.55 // to believe a decoded access burst
 )
 
+// dynamicRange is how much weaker than the whole recording a burst may be.
+// What is weaker still has leaked from other carriers.
+const dynamicRange = 1e6
+
 // ClearSNR parts a burst from noise, to which the equaliser fits a little less.
 const ClearSNR = 0.82
 
@@ -99,7 +103,7 @@ func (d *Demodulator) Load(w *iq.Window, at, hz float64) bool {
 	}
 	d.gain = math.Sqrt(loaded / 4 / energy)
 	g := float32(d.gain)
-	if valid := g > 0 && g < math.MaxFloat32; !valid {
+	if valid := g > 0 && g < math.MaxFloat32 && d.rawPower()*d.gain*d.gain < dynamicRange; !valid {
 		return false
 	}
 	for n := 0; n < loaded; n += 4 { // scale, and turn back a quarter turn a symbol

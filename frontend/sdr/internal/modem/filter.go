@@ -39,7 +39,8 @@ type Filter struct {
 	bank            kernel.Bank
 }
 
-// NewFilter designs the filter for a sample rate.
+// NewFilter designs the filter for a sample rate. Its window's sidelobes fall
+// fast, since a carrier 800 kHz away aliases almost exactly onto the wanted one.
 func NewFilter(rate float64) *Filter {
 	f := &Filter{Rate: rate, PerSymbol: rate / SymbolRate}
 	b := &f.bank
@@ -53,7 +54,7 @@ func NewFilter(rate float64) *Filter {
 			shape[i] = math.Sin(x) / x
 		}
 	}
-	for _, tap := range window.Hamming(shape) {
+	for _, tap := range window.Hann(shape) {
 		sum += tap / float64(b.Phases)
 	}
 	for row := range b.Phases {
@@ -97,4 +98,13 @@ func (t *tuner) tune(re, im []float32, w *iq.Window, at, hz float64) {
 	_, phase := math.Modf(turns * (first + float64(w.First)))
 	kernel.Mix(t.mixed, src, w.DC, cmplx.Rect(1, 2*math.Pi*phase), cmplx.Rect(1, 2*math.Pi*turns))
 	kernel.Resample(re, im, t.mixed, &t.bank, uint64(fraction*one), uint64(t.PerSymbol*one))
+}
+
+// rawPower estimates the power of all carriers in the samples last tuned.
+func (t *tuner) rawPower() (sum float64) {
+	const samples = 16
+	for i := range samples {
+		sum += power(complex128(t.mixed[i*len(t.mixed)/samples]))
+	}
+	return sum / samples
 }

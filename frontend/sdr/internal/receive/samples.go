@@ -175,7 +175,7 @@ func (s *Samples) search() {
 			places = append(places, site.hz)
 		}
 	}
-	if sweep || known == 0 {
+	if sweep || known == 0 || s.network.Awaiting() {
 		places = append(places, s.vacant(plan.Spacing)...)
 	}
 	s.scan(places, from, to)
@@ -217,7 +217,7 @@ func (s *Samples) scan(places []float64, from, to float64) {
 	earliest := max(float64(s.down.Window.End())-(backFrames+chunkFrames)*period, 0)
 	for i, b := range beacons {
 		switch known := s.siteAt(b.Hz); {
-		case !found[i]:
+		case !found[i] || s.ghost(b, beacons):
 		case known == nil:
 			t := &site{Samples: s, period: period}
 			t.lock(b)
@@ -229,6 +229,21 @@ func (s *Samples) scan(places []float64, from, to float64) {
 			known.relock(b, earliest)
 		}
 	}
+}
+
+// ghost reports whether b is a spurious copy of a far stronger carrier, as
+// distortion and aliasing in a receiver make them.
+func (s *Samples) ghost(b modem.Beacon, others []modem.Beacon) bool {
+	const stronger = 300
+	copies := func(o modem.Beacon) bool {
+		symbols := (b.At-o.At)/s.filter.PerSymbol - modem.FrameSymbols*float64(gsmtap.Diff(b.FrameNumber, o.FrameNumber))
+		return o.BSIC == b.BSIC && o.Power > stronger*b.Power && math.Abs(symbols) < modem.Slack
+	}
+	return slices.ContainsFunc(others, copies) || slices.ContainsFunc(s.sites, func(t *site) bool {
+		now := t.found
+		now.At, now.FrameNumber = t.at, uint32(t.frame%gsmtap.Hyperframe)
+		return t.missed == 0 && copies(now)
+	})
 }
 
 // number returns the ARFCN of a carrier found at hz. The first carrier fixes

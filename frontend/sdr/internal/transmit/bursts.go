@@ -7,6 +7,7 @@ import (
 
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/a5"
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/coding"
+	"github.com/umpire-gsm/umpire/frontend/sdr/internal/modem"
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/plan"
 	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/layer1"
@@ -43,6 +44,9 @@ func (m *multiplexer) frame(n int64) ([]*burst, error) {
 	for ; len(m.blocks) > 0 && m.blocks[0].frame <= n+layer1.BCCHStart; m.blocks = m.blocks[1:] {
 		b := &m.blocks[0]
 		if !b.Uplink {
+			if max(b.Offset, -b.Offset) > maxCellOffset*modem.FrameSymbols {
+				return nil, fmt.Errorf("a cell's timing is %d bit periods off, and the limit is %d frames", b.Offset, maxCellOffset)
+			}
 			m.offsets[b.BSIC] = b.Offset
 		}
 		if b.Uplink != m.uplink {
