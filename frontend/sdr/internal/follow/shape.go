@@ -101,5 +101,5 @@ func (s *shape) plausible(block []byte, uplink bool) bool {
 	}
 	// An L2 pseudo length and the RR discriminator read as an I frame that is a response.
 	return f.Defect == lapdm.NoDefect && f.LPD == 0 && (f.SAPI == 0 || f.SAPI == 3) &&
-		(f.Kind != lapdm.I || f.Command(uplink)) && !(f.Fill() && s.channel.Type == gsmtap.SDCCH4)
+		(f.Kind != lapdm.I || f.Command(uplink)) && (!f.Fill() || s.channel.Type != gsmtap.SDCCH4)
 }
