@@ -359,6 +359,6 @@ func (s *simulation) explain(stderr io.Writer) {
 		notes = append(notes, "the simulator stopped: "+s.Stopped)
 	}
 	for _, note := range notes {
-		fmt.Fprintln(stderr, "umpire: warning:", safetext.Terminal(s.Run.String()+": "+note))
+		fmt.Fprintln(stderr, "umpire: warning:", safetext.Terminal(s.String()+": "+note))
 	}
 }

@@ -197,13 +197,18 @@ func (s *session) sendCommon(m *script.Message, t l3.Type) (*event, error) {
 		timeslot = last.Header.Timeslot
 	}
 	offset, placed := s.env.Int(m.Block)
-	wanted := ((own+int(offset))%ccch.Groups() + ccch.Groups()) % ccch.Groups()
+	if offset < 0 && ccch.Reserved == 0 {
+		return nil, errors.New("the cell reserves no block for access grants")
+	}
 	_, err := s.until(linkTime, func() bool {
 		if _, ok := ccch.Block(s.net.Now()); !ok || !paging && !placed {
 			return ok
 		}
 		group, ok := ccch.Group(s.net.Now())
-		return ok && (group == wanted || m.AnyBlock)
+		if offset < 0 { // a block reserved for access grants
+			return !ok
+		}
+		return ok && (group == (own+int(offset))%ccch.Groups() || m.AnyBlock)
 	})
 	if err != nil {
 		return nil, err
