@@ -318,3 +318,20 @@ func Example() {
 	// SDCCH/8 I N(S)=0 N(R)=0 (MM) LOCATION UPDATING REJECT
 	// cause 13
 }
+
+func TestRetransmissionCrossesSABM(t *testing.T) {
+	s := new(dialecttest.Script)
+	l := s.Link(20, gsmtap.TCHF, 1, 0)
+	l.Open(serviceRequest)
+	l.Down("0521")
+	enquiry := lapdm.Frame{Kind: lapdm.I, NS: 1, Info: dialecttest.Octets("8334")}
+	l.Frame(false, enquiry)
+	l.Frame(true, lapdm.Frame{Kind: lapdm.SABM, PF: true})
+	enquiry.PF = true
+	l.Frame(false, enquiry)
+	l.Frame(false, lapdm.Frame{Kind: lapdm.UA, PF: true})
+	l.Frame(true, lapdm.Frame{Kind: lapdm.I, Info: dialecttest.Octets("0628 03")})
+	if got, want := tell(s.Trace), "CM SERVICE REQUEST, CM SERVICE ACCEPT, STATUS ENQUIRY, repeat, HANDOVER FAILURE"; got != want {
+		t.Errorf("got %s\nwant %s", got, want)
+	}
+}

@@ -25,6 +25,9 @@ type link struct {
 	commandAt     time.Duration
 	unanswered    int // SABM and DISC frames that have had no UA or DM yet
 	answered      bool
+	// overtaken is the other side's last I frame before that SABM. A retransmission
+	// of it may cross the SABM, as when a mobile returns from a failed handover.
+	overtaken []byte
 }
 
 // flow is one direction of a link.
@@ -82,6 +85,7 @@ func (d *Decoder) follow(c *channel, p *Packet) {
 			l.unanswered, l.answered = 0, false
 			l.command, l.commandUplink, l.commandInfo = f.Kind, p.Header.Uplink, append(l.commandInfo[:0], f.Info...)
 			if f.Kind == lapdm.SABM {
+				l.overtaken = append(l.overtaken[:0], peer.last...)
 				l.restart(true)
 			}
 			if main {
@@ -99,6 +103,10 @@ func (d *Decoder) follow(c *channel, p *Packet) {
 	case lapdm.DM:
 		l.unanswered, l.command = 0, lapdm.Invalid
 	default:
+		if l.crosses(p) {
+			p.Repeat = true
+			return
+		}
 		if p.Header.Uplink == l.commandUplink && l.command == lapdm.SABM {
 			l.command = lapdm.Invalid
 		}
@@ -120,6 +128,12 @@ func (d *Decoder) follow(c *channel, p *Packet) {
 			d.information(own, p, lostOwn)
 		}
 	}
+}
+
+// crosses reports whether an I frame is a retransmission from before a SABM that awaits its UA.
+func (l *link) crosses(p *Packet) bool {
+	return l.command == lapdm.SABM && !l.answered && p.Header.Uplink != l.commandUplink &&
+		p.Link.Kind == lapdm.I && p.Link.PF && bytes.Equal(p.Link.Info, l.overtaken)
 }
 
 // acknowledge follows a UA.
