@@ -125,9 +125,9 @@ func (r *rrEntity) establishmentCause() (cause, randomBits uint8) {
 		return 0b100, 5
 	case why == forLocationUpdating:
 		return 0, 5 - bit(neci)
-	case why == forSpeech && neci && dual:
+	case why == forSpeech && neci && dual && r.supports(profile.HalfRateSpeech):
 		return 0b0100, 4
-	case why == forData && neci && dual:
+	case why == forData && neci && dual && r.supports(profile.HalfRateData):
 		return 0b0101, 4
 	case why == forSignalling && neci:
 		return 0b0001, 4

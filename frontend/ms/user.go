@@ -88,7 +88,7 @@ func (m *Mobile) prepare(a mmi.Action) (func(), error) {
 	case mmi.PowerOff:
 		return func() { m.mm.deactivate(m.switchOff) }, nil
 	case mmi.PowerRemove:
-		return m.switchOff, nil
+		return m.removePower, nil
 	case mmi.SIMRemove:
 		return m.removeSIM, nil
 	case mmi.SIMInsert:
@@ -164,12 +164,23 @@ func (m *Mobile) powerOn() {
 	}
 }
 
+func (m *Mobile) removePower() {
+	if m.supports(profile.DetachOnPowerRemoval) {
+		m.mm.deactivate(m.switchOff)
+	} else {
+		m.switchOff()
+	}
+}
+
 func (m *Mobile) removeSIM() {
 	if m.on && m.sim.inserted {
-		if m.supports(profile.SIMRemoval) {
+		switch {
+		case !m.supports(profile.SIMRemoval):
+			m.removePower() // the SIM is under the battery
+		case m.supports(profile.DetachOnSIMRemoval):
 			m.mm.deactivate(m.restart)
-		} else {
-			m.switchOff() // the SIM is under the battery
+		default:
+			m.restart()
 		}
 	}
 	m.sim.inserted = false
