@@ -112,6 +112,7 @@ func (m *mutation) mutants(i int) iter.Seq2[string, edit] {
 // other step and before the next.
 func (m *mutation) span(i int) (after, before int) {
 	other := func(e match.Entry) bool { return e.Event != nil && match.Name(e.Event) != match.Name(m.steps[i].Event) }
+	after = m.steps[slices.IndexFunc(m.steps, func(e match.Entry) bool { return e.Event != nil })].Event.Frame - 1
 	for _, e := range m.steps[:i] {
 		if other(e) {
 			after = e.Event.Frame
