@@ -216,6 +216,15 @@ func TestMobileCanReturnToItsOldChannel(t *testing.T) {
 	tr.released()
 }
 
+func TestSACCHKeepsWhatWasSent(t *testing.T) {
+	tr := complete(t, "test/sacch", "")
+	for _, typ := range []l3.Type{l3.MeasurementInformation, l3.SystemInformation5ter, l3.SystemInformation6} {
+		if p := tr.last(typ); !p.Header.SACCH || !bytes.HasPrefix(p.Header.Payload, []byte{8, 20}) {
+			t.Errorf("the last %v is % x", typ, p.Header.Payload)
+		}
+	}
+}
+
 func TestWithheldMessageIsRepeatedOnTheNewChannel(t *testing.T) {
 	if h := complete(t, "test/withheld", "").last(l3.IdentityResponse).Header; h.Channel != gsmtap.TCHF {
 		t.Errorf("the last IDENTITY RESPONSE is on %v", h.Channel)

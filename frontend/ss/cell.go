@@ -50,7 +50,7 @@ func (s *session) announce(c *bss.Cell, term filter.Expr) {
 		s.read(b.Message())
 		if s.satisfy(b, 0, term) == nil && b.Err() == nil && s.holds(0, term) {
 			said = true
-			c.Broadcast(t, b.Block())
+			c.Broadcast(t, bss.Block(b))
 		}
 	}
 	if !said {

@@ -62,10 +62,13 @@ func (s *session) shape(b *l3.Builder, m *script.Message) (l3.Message, error) {
 	for _, x := range m.Appends {
 		b.Append(octets(x))
 	}
-	if m.Raw != nil {
-		return parseRaw(octets(m.Raw)), errors.Join(errs...)
+	built := b.Message()
+	if m.Raw != nil && m.Type.Short() {
+		built = l3.ParseShort(octets(m.Raw), l3.Downlink)
+	} else if m.Raw != nil {
+		built = parseRaw(octets(m.Raw))
 	}
-	return b.Message(), errors.Join(append(errs, b.Err())...)
+	return built, errors.Join(append(errs, b.Err())...)
 }
 
 // parseRaw reads a message as a rule spells it out. It may start with an L2

@@ -48,7 +48,7 @@ func (s *session) compose(m *script.Message, t l3.Type, e *event) (built l3.Mess
 	if err != nil {
 		s.warnf("%s: %v", m.Name, err)
 	}
-	if block = s.block(m, b, built); block != nil {
+	if block = s.block(m, b, built); block != nil && !built.Type.Short() {
 		block[0] = s.wanted(m, pseudoLength, block[0]>>2)<<2 | block[0]&3
 		built = l3.ParseBlock(block, l3.Downlink)
 	}
@@ -59,16 +59,16 @@ func (s *session) compose(m *script.Message, t l3.Type, e *event) (built l3.Mess
 	return built, block
 }
 
-// block returns a message with its pseudo length and rest octets, if it has any.
+// block returns a message that fills a block as that block, and nil for any other.
 func (s *session) block(m *script.Message, b *l3.Builder, built l3.Message) []byte {
-	if !built.Type.PseudoLength() {
+	if !built.Type.PseudoLength() && !built.Type.Short() {
 		return nil
 	}
-	block := l3.New(built.Type, l3.Downlink).Block()
+	block := bss.Block(l3.New(built.Type, l3.Downlink))
 	size := len(block)
 	if m.Raw == nil {
-		block = b.Block()
-	} else if raw, _ := s.env.Eval(m.Raw); len(raw.Bytes) > len(built.Raw) {
+		block = bss.Block(b)
+	} else if raw, _ := s.env.Eval(m.Raw); len(raw.Bytes) > len(built.Raw) || built.Type.Short() {
 		block = slices.Clone(raw.Bytes)
 	} else {
 		block = l3.Edit(built).Block()

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/umpire-gsm/umpire/frontend/internal/bss"
 	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/mmi"
 	"github.com/umpire-gsm/umpire/internal/profile"
@@ -89,11 +90,15 @@ func (s *session) quietFrom() int64 {
 }
 
 // radioSigns are the indications that the simulator measures. A virtual radio has none of them.
-var radioSigns = []mmi.Sign{mmi.Ciphering, mmi.Transmitting, mmi.PowerLevel, mmi.TimingOffset}
+var radioSigns = []mmi.Sign{mmi.Ciphering, mmi.Transmitting, mmi.PowerLevel, mmi.AccessPower, mmi.TimingOffset}
 
 func (s *session) indicates(i mmi.Indication) bool {
 	if !slices.Contains(radioSigns, i.Sign) {
 		return s.Mobile.Indicates(i)
+	}
+	if i.Sign == mmi.AccessPower {
+		ordered, bursts := s.net.AccessBursts()
+		return len(bursts) == 1 && bursts[0] == bss.Radio{Level: int8(s.outputPower(int(ordered)))}
 	}
 	radio, heard := s.net.Measure()
 	if !heard {

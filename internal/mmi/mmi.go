@@ -74,6 +74,7 @@ const (
 	Ciphering    Sign = "ciphering"    // [n]: the mobile enciphers, with A5/n and the right key
 	Transmitting Sign = "transmitting" // every burst of late was on the assigned frequencies
 	PowerLevel   Sign = "power-level"  // the mobile transmits at the ordered power
+	AccessPower  Sign = "access-power" // the access bursts of the last handover had its power level, and no timing advance
 	TimingOffset Sign = "timing"       // [bits]: the mobile applies this timing advance, or the ordered one
 )
 
@@ -82,7 +83,7 @@ func Signs() []Sign {
 	return []Sign{
 		Alerting, RingBack, AudioPath, DataPath, Service, EmergencyOnly, PLMN, PLMNList,
 		Number, DTMFTone, NetworkName, NetworkTime,
-		Ciphering, Transmitting, PowerLevel, TimingOffset,
+		Ciphering, Transmitting, PowerLevel, AccessPower, TimingOffset,
 	}
 }
 

@@ -27,7 +27,7 @@ type Cell struct {
 
 	arfcn uint16
 	// messages holds the system information and, as PAGING REQUEST TYPE 1, what
-	// fills an empty CCCH block; each with its pseudo length.
+	// fills an empty CCCH block; each as a block.
 	messages map[l3.Type][]byte
 	// ownCA and ownBA are the lists as the network last chose them. It keeps a
 	// list in step with the carriers until someone else changes it.
@@ -84,7 +84,24 @@ func (c *Cell) Types() []l3.Type { return slices.Sorted(maps.Keys(c.messages)) }
 // Message returns one of those messages.
 func (c *Cell) Message(t l3.Type) (l3.Message, bool) {
 	block, ok := c.messages[t]
-	return l3.ParseBlock(block, l3.Downlink), ok
+	return ParseBlock(t, block), ok
+}
+
+// ParseBlock reads a block that holds a message of type t, after a pseudo length
+// or with the short header.
+func ParseBlock(t l3.Type, block []byte) l3.Message {
+	if t.Short() {
+		return l3.ParseShort(block, l3.Downlink)
+	}
+	return l3.ParseBlock(block, l3.Downlink)
+}
+
+// Block is the inverse of ParseBlock.
+func Block(b *l3.Builder) []byte {
+	if m := b.Message(); m.Type.Short() {
+		return m.Raw
+	}
+	return b.Block()
 }
 
 // Edit returns a builder that starts from one of the cell's messages. One that
@@ -141,10 +158,14 @@ func (c *Cell) replace(e l3.Element, old, value []byte) {
 	}
 }
 
-// OnSACCH reports whether t is system information of the SACCH.
-func OnSACCH(t l3.Type) bool {
-	return t == l3.SystemInformation5 || t == l3.SystemInformation5bis || t == l3.SystemInformation5ter || t == l3.SystemInformation6
+// sacchPlan lists the messages that take turns on the SACCH.
+var sacchPlan = []l3.Type{
+	l3.SystemInformation5, l3.SystemInformation5bis, l3.SystemInformation5ter, l3.SystemInformation6,
+	l3.MeasurementInformation, l3.SystemInformation10,
 }
+
+// OnSACCH reports whether t is a message that a cell repeats on the SACCH.
+func OnSACCH(t l3.Type) bool { return slices.Contains(sacchPlan, t) }
 
 // bcchPlan lists for each TC the messages that may take it, in order of
 // preference (TS 45.002 6.3.1.3). Type 3 takes what is left.
@@ -173,7 +194,7 @@ func (c *Cell) schedule() {
 		}
 	}
 	c.sacch = nil
-	for _, t := range []l3.Type{l3.SystemInformation5, l3.SystemInformation5bis, l3.SystemInformation5ter, l3.SystemInformation6} {
+	for _, t := range sacchPlan {
 		if block := c.messages[t]; block != nil {
 			c.sacch = append(c.sacch, block)
 		}

@@ -151,7 +151,7 @@ func (c *Channel) SendUnnumbered(message []byte) {
 	}
 }
 
-// SendSACCH sends a block with a pseudo length in the next block of the SACCH.
+// SendSACCH sends a block with a pseudo length or a short header in the next block of the SACCH.
 func (c *Channel) SendSACCH(block []byte) { c.sacchNext = block }
 
 // StopSACCH stops the downlink SACCH, so that the mobile's radio link times out.
@@ -270,6 +270,9 @@ func (n *Network) sacchBlock(c *Channel, t *tuning) {
 		}
 		if c.sacchNext != nil {
 			f.Format, f.Info, c.sacchNext = lapdm.FormatB4, c.sacchNext, nil
+		}
+		if len(f.Info) == lapdm.SACCHBlockSize { // only a message with the short header is this long
+			f.Format = lapdm.FormatBter
 		}
 	}
 	header := append(make([]byte, 0, lapdm.BlockSize), c.Power, c.Advance)

@@ -132,6 +132,7 @@ func (n *Network) move(old *Channel, m l3.Message, a Activation) {
 	}
 	old.deadline = max(n.now, c.starting) + silenceLimit
 	if m.Type == l3.HandoverCommand {
+		n.accessPower, n.accessBursts = c.Power, nil
 		value, _ := m.Element(l3.IECellDescription)
 		d, _ := l3.ParseCellDescription(value)
 		if c.Cell = n.CellAt(d); c.Cell == nil {

@@ -46,6 +46,9 @@ type Network struct {
 	common   commonBlock
 	requests []Event // the latest channel requests, oldest first
 	attempt  attempt
+	// accessPower is that of the last HANDOVER COMMAND, and accessBursts are how the mobile followed it.
+	accessPower  uint8
+	accessBursts []Radio
 
 	down     []air.Block
 	arriving []arrival

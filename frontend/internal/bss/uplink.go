@@ -57,6 +57,9 @@ func (n *Network) hear(b *air.Block) {
 		return
 	}
 	n.lastHeard = n.now
+	if burst := (Radio{Level: b.Signal, Advance: b.Offset}); b.Channel == gsmtap.RACH && n.current != nil && n.current.left {
+		n.accessBursts = slices.Compact(append(n.accessBursts, burst))
+	}
 	a := arrival{block: *b, channel: n.locate(b), begun: n.now, due: n.now}
 	a.block.Payload = bytes.Clone(b.Payload)
 	switch {
@@ -269,6 +272,12 @@ type Radio struct {
 	OnChannel bool
 	Level     int8 // dBm
 	Advance   int
+}
+
+// AccessBursts returns the power level of the last HANDOVER COMMAND, and the level
+// and timing advance of the access bursts since, with an entry for each change.
+func (n *Network) AccessBursts() (ordered uint8, bursts []Radio) {
+	return n.accessPower, n.accessBursts
 }
 
 // Measure reports on the mobile's transmission, and false if there was none in the last second.
