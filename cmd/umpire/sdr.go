@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -170,8 +169,7 @@ type sdrOutput struct {
 	file   *atomicfile.File
 	pcapng *capture.Writer
 	list   *bufio.Writer
-	socket *net.UDPConn
-	peer   *net.UDPAddr
+	socket *sender
 }
 
 func (o *sdrOutput) open(f *sdrFlags, stdout io.Writer, inputs []string) (err error) {
@@ -184,24 +182,9 @@ func (o *sdrOutput) open(f *sdrFlags, stdout io.Writer, inputs []string) (err er
 		}
 		o.pcapng = capture.NewWriter(o.file)
 	}
-	if f.send == "" {
-		return nil
+	if f.send != "" {
+		o.socket, err = openSender(f.send)
 	}
-	address := f.send
-	if _, _, err := net.SplitHostPort(address); err != nil {
-		address = net.JoinHostPort(address, strconv.Itoa(gsmtap.Port))
-	}
-	if o.peer, err = net.ResolveUDPAddr("udp", address); err != nil {
-		return fmt.Errorf("--send: %w", err)
-	}
-	if o.peer.IP == nil {
-		o.peer.IP = net.IPv4(127, 0, 0, 1)
-	}
-	var local net.UDPAddr
-	if o.peer.IP.IsLoopback() {
-		local.IP = o.peer.IP
-	}
-	o.socket, err = net.ListenUDP("udp", &local) // not connected, so that an absent listener is no error
 	return err
 }
 
@@ -218,7 +201,7 @@ func (o *sdrOutput) copy(source capture.Source) (frames int, err error) {
 			err = o.pcapng.WriteFrame(&frame)
 		}
 		if o.socket != nil && err == nil {
-			_, err = o.socket.WriteToUDP(frame.GSMTAP, o.peer)
+			err = o.socket.send(frame.GSMTAP)
 		}
 		if o.list != nil && h.Decode(frame.GSMTAP) == nil {
 			direction, channel := "down", h.Channel.String()
@@ -255,7 +238,7 @@ func (o *sdrOutput) close() {
 	if o.file != nil {
 		o.file.Close()
 	}
-	if o.socket != nil {
+	if o.socket != nil && o.socket.UDPConn != nil {
 		o.socket.Close()
 	}
 }

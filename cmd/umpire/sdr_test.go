@@ -51,3 +51,10 @@ func TestSDRSends(t *testing.T) {
 		}
 	}
 }
+
+func TestSimulatedSamples(t *testing.T) {
+	if testing.Short() {
+		t.Skip("modulates and decodes 45 s of both directions")
+	}
+	testscript.Run(t, testscript.Params{Dir: filepath.Join("testdata", "iq")})
+}

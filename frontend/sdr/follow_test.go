@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/umpire-gsm/umpire/dissect/l3"
+	"github.com/umpire-gsm/umpire/dissect/lapdm"
 	"github.com/umpire-gsm/umpire/frontend/internal/air"
 	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/layer1"
@@ -123,6 +124,44 @@ func TestCombinedCCCHAndAssignmentOutsideTheRecording(t *testing.T) {
 	if w := r.Warnings(); len(w) != 1 || !strings.Contains(w[0], "ARFCN 90, which is outside") || dropped(frames) != 1 {
 		t.Errorf("warnings %q, %d dropped", w, dropped(frames))
 	}
+}
+
+func TestRepeatedBlocksKeepTheirChannel(t *testing.T) {
+	full := testChannel{Channel: layer1.Channel{Type: gsmtap.TCHF, Timeslot: 1}, cell: cellA, hopping: on(20), tsc: 5}
+	s := idleScene(6)
+	s.immediateAssignment(full, 6)
+	s.use(full, 10, 300)
+	for sub := range uint8(8) {
+		sdcch := testChannel{Channel: layer1.Channel{Type: gsmtap.SDCCH8, Timeslot: 2, Sub: sub}, cell: cellA, hopping: on(20), tsc: 5}
+		s.use(sdcch, 51, 300)
+		if sub == 0 {
+			s.immediateAssignment(sdcch, 12)
+		}
+	}
+	for i, b := range s.blocks {
+		if b.Channel.Dedicated() && !b.SACCH {
+			s.blocks[i].Payload = lapdm.Frame{Kind: lapdm.UI, CR: !b.Uplink}.Append(nil, lapdm.BlockSize)
+		}
+	}
+	frames, _ := decodeFile(t, s.write(t, Transmitter{Format: "cs8", Rate: 500e3, Noise: true, SNR: 10}).Meta, Options{})
+	if s.expectAll(t, frames, true); dropped(frames) > 0 {
+		t.Errorf("%d dropped", dropped(frames))
+	}
+}
+
+func TestCCCHThatStopsBeingCombined(t *testing.T) {
+	cell := testCell{arfcn: 20, bsic: 7, combined: true}
+	sdcch := testChannel{Channel: layer1.Channel{Type: gsmtap.SDCCH4}, cell: cell, hopping: on(20), tsc: 7}
+	s := newScene()
+	s.broadcast(cell, 2)
+	s.immediateAssignment(sdcch, 12)
+	s.use(sdcch, 16, 90)
+	cell.combined = false
+	s.common(cell, 104, gsmtap.BCCH, l3.New(l3.SystemInformation3, l3.Downlink).Put(l3.IEControlChannelDescription, []byte{0, 0, 0}).Block())
+	s.common(cell, 153+26, gsmtap.CCCH, l3.New(l3.PagingRequest1, l3.Downlink).Block())
+	s.common(cell, 153+42, gsmtap.RACH, []byte{1})
+	frames, _ := decodeFile(t, s.write(t, Transmitter{Format: "cs8", Rate: 500e3}).Meta, Options{})
+	s.expectAll(t, frames, false)
 }
 
 func TestFrequencyRedefinition(t *testing.T) {

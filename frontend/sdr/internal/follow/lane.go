@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/umpire-gsm/umpire/dissect/lapdm"
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/a5"
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/coding"
 	"github.com/umpire-gsm/umpire/gsmtap"
@@ -110,9 +111,15 @@ func (l *lane) receive(w *Worker, uplink bool) {
 		return false
 	}
 	ccch := l.cell.ccch
-	switch combined := ccch.Combined || l.kind == gsmtap.SDCCH4; {
+	switch combined := ccch.Combined || ccch.Timeslots == 0 && l.kind == gsmtap.SDCCH4; {
 	case !l.control():
-		_ = try(tables.sdcch8) || try(tables.traffic[l.timeslot]) || l.kind == gsmtap.SDCCH4 && try(tables.sdcch4)
+		// Where a FACCH/F block is sent twice, the four bursts that the copies
+		// share are also a good SDCCH block, and the reverse. So order matters.
+		first, second := tables.sdcch8, tables.traffic[l.timeslot]
+		if (layer1.Channel{Type: l.kind}).Traffic() {
+			first, second = second, first
+		}
+		_ = try(first) || try(second) || l.kind == gsmtap.SDCCH4 && try(tables.sdcch4)
 	case combined && len(tables.sdcch4.at(l.next)) > 0:
 		try(tables.sdcch4)
 	case ccch.Timeslots == 0: // not yet known
@@ -127,7 +134,7 @@ func (l *lane) access(h *heard) {
 	b := l.block(layer1.Channel{Type: gsmtap.RACH}, true, h)
 	b.Payload = []byte{h.Octet}
 	for sub := range subchannels(l.kind) {
-		if (layer1.Channel{Type: l.kind, Sub: sub}).Burst(h.frame) {
+		if (!l.control() || l.cell.ccch.Combined || l.cell.ccch.Timeslots == 0) && (layer1.Channel{Type: l.kind, Sub: sub}).Burst(h.frame) {
 			b.SubSlot = sub
 		}
 	}
@@ -161,7 +168,7 @@ func (l *lane) block(c layer1.Channel, uplink bool, bursts ...*heard) Block {
 // which its failure counts.
 const (
 	maybeStolen  = 0
-	surelyStolen = 0.8
+	surelyStolen = 0.7
 )
 
 // try decodes the block of shape s that ends in this frame, if there is one.
@@ -195,14 +202,14 @@ func (l *lane) try(w *Worker, side *side, s *shape, uplink bool) bool {
 
 	var block [coding.BlockOctets]byte
 	good := l.decipher(w, side, s, first, uplink, &block)
-	if good && !expected && !s.plausible(block[:], uplink) || !good && (!expected || !whole || facch && stolen < surelyStolen) {
+	if good && !expected && !s.plausible(block[:], uplink) || !good && (!expected || !whole || !s.common() && !slow && stolen < surelyStolen) {
 		return false
 	}
 	b := l.block(s.channel, uplink, bursts...)
 	b.SACCH = s.sacch
 	if good {
 		b.Payload, l.active = slices.Clone(block[:]), l.next
-		if !s.common() && !slow {
+		if !s.common() && !slow && (l.kind == gsmtap.Unknown || s.sacch || !lapdm.Parse(block[:]).Fill()) {
 			l.kind = kind
 		}
 		if !s.common() && !s.sacch && !uplink && block[0]>>5&3 == 1 { // the link protocol discriminator of cell broadcast

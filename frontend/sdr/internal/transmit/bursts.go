@@ -13,7 +13,7 @@ import (
 	"github.com/umpire-gsm/umpire/internal/layer1"
 )
 
-// beaconFrames is how long a cell stays on the air after a BCCH block: one
+// beaconFrames is how long a cell stays on the air after a common block: one
 // cycle of system information.
 const beaconFrames = 8 * layer1.Multiframe
 
@@ -34,7 +34,7 @@ type multiplexer struct {
 	blocks  []timed
 	filler  *rand.Rand
 	pending map[int64][]*burst
-	beacons []*timed      // the latest BCCH block of each carrier
+	beacons []*timed      // the latest common block of each carrier
 	offsets map[uint8]int // how late each cell's frames are, by BSIC
 }
 
@@ -126,7 +126,8 @@ func (m *multiplexer) place(b *timed) error {
 			m.normal(b, n)
 		}
 		return nil
-	case gsmtap.BCCH:
+	}
+	if b.common() {
 		m.beacons = append(slices.DeleteFunc(m.beacons, func(old *timed) bool { return old.ARFCN == b.ARFCN }), b)
 	}
 	if len(b.Payload) != coding.BlockOctets {
