@@ -79,10 +79,11 @@ func (s *session) look(a *script.Shows) error {
 }
 
 // quietFrom returns the frame since which a mobile that is not transmitting has
-// sent nothing: the start of the silence just passed, or else a second ago.
+// sent nothing: a second into the pause just passed, or else a second ago.
 func (s *session) quietFrom() int64 {
 	if steps := s.anchors.steps; len(steps) > 1 {
-		if _, silence := steps[len(steps)-1].node.Action.(*script.Silence); silence {
+		switch steps[len(steps)-1].node.Action.(type) {
+		case *script.Silence, *script.Wait:
 			return steps[len(steps)-2].frame + gsmtap.Frames(time.Second)
 		}
 	}

@@ -244,6 +244,9 @@ func (s *session) take(i int, c choice) {
 // match returns the step that an event is. A step that it fits is best; the
 // simulator also carries on after a message with wrong contents.
 func (s *session) match(c choice, e *event) (script.Position, bool) {
+	if e.fleeting() && e.First < s.anchors.previous {
+		return script.Position{}, false // it was on the air before the last step
+	}
 	var wrong *script.Position
 	for _, steps := range [...][]script.Position{c.expected, c.permitted} {
 		for i, p := range steps {
