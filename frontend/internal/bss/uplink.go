@@ -171,7 +171,7 @@ func (n *Network) receive(a *arrival) {
 	case !b.SACCH:
 		e.Link = lapdm.Parse(b.Payload)
 	case len(b.Payload) > sacchHeader:
-		e.Link = lapdm.Parse(b.Payload[sacchHeader:])
+		e.Link.Decode(b.Payload[sacchHeader:], lapdm.SACCHFormat(b.Payload[sacchHeader:], true))
 	}
 	n.events = append(n.events, e)
 	if e.Link.Kind != lapdm.Invalid && e.Link.Defect == lapdm.NoDefect && c.activation != Deaf {
@@ -257,6 +257,9 @@ func (n *Network) abandon(c *Channel) {
 
 func (n *Network) deliver(e Event, message []byte) {
 	e.Kind, e.Message = Message, l3.Parse(message, l3.Uplink)
+	if e.Link.Format == lapdm.FormatBter {
+		e.Message = l3.ParseShort(message, l3.Uplink)
+	}
 	n.events = append(n.events, e)
 }
 
