@@ -24,11 +24,15 @@ type Report struct {
 	Captures []Capture `json:"captures"`
 	Results  []Result  `json:"results"`
 	Findings []Finding `json:"findings"`
+	Summary  Summary   `json:"summary"`
 }
 
 // NewReport returns an empty report.
 func NewReport() *Report {
-	return &Report{Schema: Schema, Captures: []Capture{}, Results: []Result{}, Findings: []Finding{}}
+	return &Report{
+		Schema: Schema, Captures: []Capture{}, Results: []Result{}, Findings: []Finding{},
+		Summary: Summary{Mobiles: []MobileSummary{}, Cells: []CellSummary{}},
+	}
 }
 
 // Add appends the contents of another report.
@@ -36,6 +40,7 @@ func (r *Report) Add(other *Report) {
 	r.Captures = append(r.Captures, other.Captures...)
 	r.Results = append(r.Results, other.Results...)
 	r.Findings = append(r.Findings, other.Findings...)
+	r.Summary.add(other.Summary)
 }
 
 // Verdict returns Fail if a result fails, Pass if there are results and all pass,
