@@ -26,7 +26,7 @@ func (c *Catalogue) compile(decl *declaration) (*script.Case, []*Error) {
 			return nil, errs
 		}
 	}
-	out := &script.Case{ID: decl.name, Title: decl.title, Variants: parsed.variants}
+	out := &script.Case{ID: decl.name, Title: decl.title}
 	for _, label := range parsed.purpose {
 		out.Purpose = append(out.Purpose, label.text)
 	}
@@ -58,6 +58,8 @@ func (b *builder) procedures(decl *declaration, all []*statement, block *stateme
 		switch st.kind {
 		case appliesStatement:
 			first.Applies = append(first.Applies, st.args...)
+		case variantStatement:
+			first.Variants = append(first.Variants, st.variant)
 		case counterStatement:
 			counters = append(counters, st)
 		default:

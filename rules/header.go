@@ -49,8 +49,7 @@ func (p *parser) header(st *statement, keyword, rest span) *statement {
 		p.body.purpose = append(p.body.purpose, rest.split(",")...)
 		return nil
 	case "variant":
-		p.variant(rest)
-		return nil
+		st.kind, st.variant = variantStatement, p.variant(rest)
 	}
 	return st
 }
@@ -81,13 +80,13 @@ func implicitCall(s span, name string) *statement {
 	return &statement{kind: callStatement, at: s, name: s}
 }
 
-func (p *parser) variant(s span) {
+func (p *parser) variant(s span) (v script.Variant) {
 	quoted, settings, _ := s.from(min(1, len(s.text))).cutRaw(`"`)
 	if !strings.HasPrefix(s.text, `"`) || quoted.empty() {
 		p.fail(s.errorf("expected the variant's name in double quotes"))
-		return
+		return v
 	}
-	v := script.Variant{Name: quoted.text, Profile: &profile.Profile{}}
+	v = script.Variant{Name: quoted.text, Profile: &profile.Profile{}}
 	for _, setting := range settings.split(",") {
 		name, value, _ := setting.cut("=")
 		if strings.HasPrefix(name.text, "$") {
@@ -98,5 +97,5 @@ func (p *parser) variant(s span) {
 			p.fail(value.errorf("%v", err))
 		}
 	}
-	p.body.variants = append(p.body.variants, v)
+	return v
 }

@@ -24,6 +24,7 @@ const (
 	procedureStatement // blocks[0]
 	appliesStatement
 	counterStatement
+	variantStatement
 )
 
 // statement is a line of a declaration, with the blocks that belong to it.
@@ -42,6 +43,7 @@ type statement struct {
 	name     span            // of a sequence, state, procedure or counter
 	args     []filter.Expr   // of a call; the condition of "applies"
 	until    span
+	variant  script.Variant
 }
 
 // body is a parsed declaration.
@@ -50,7 +52,6 @@ type body struct {
 	params     []int
 	defaults   span
 	purpose    []span
-	variants   []script.Variant
 	anchors    []anchorUse
 	// uses are the expressions that read variables; sets are the variables given values.
 	uses []span

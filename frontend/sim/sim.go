@@ -53,7 +53,7 @@ func Plan(c *rules.Case, declared *profile.Profile) ([]Run, error) {
 	var runs []Run
 	var unmet filter.Expr
 	for _, procedure := range compiled.Procedures {
-		for _, v := range append([]script.Variant{{}}, compiled.Variants...) {
+		for _, v := range append([]script.Variant{{}}, procedure.Variants...) {
 			full := needs(procedure).Overlay(v.Profile).Overlay(declared).Complete()
 			env := script.Env{Profile: full, State: procedure.State, Context: noContext{full}}
 			if i := slices.IndexFunc(procedure.Applies, func(x filter.Expr) bool { return env.Test(x) == filter.False }); i >= 0 {

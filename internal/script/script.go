@@ -15,7 +15,6 @@ type Case struct {
 	ID, Title string
 	// Purpose lists the labels of the steps that the case exists for.
 	Purpose    []string
-	Variants   []Variant
 	Procedures []*Procedure
 }
 
@@ -25,7 +24,8 @@ type Procedure struct {
 	Name  string
 	Entry *Node
 	// Applies holds the conditions on the mobile's capabilities, which may read State.
-	Applies []filter.Expr
+	Applies  []filter.Expr
+	Variants []Variant
 	// State holds the execution counters.
 	State State
 }

@@ -80,7 +80,7 @@ func arrow(e verdict.Entry) string {
 		return "<" + centre(" "+e.Text+" ", "-", rungWidth-1)
 	}
 	if len([]rune(e.Text)) > rungWidth-2 {
-		return centre("(check)", " ", rungWidth)
+		return centre("(...)", " ", rungWidth)
 	}
 	return centre("("+e.Text+")", " ", rungWidth)
 }

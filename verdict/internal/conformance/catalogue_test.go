@@ -27,7 +27,7 @@ func must[T any](value T, err error) T {
 func clause26() []*rules.Case { return must(must(catalogue()).Select("26")) }
 
 // needsOperator are the cases whose purpose no trace shows.
-var needsOperator = []string{"26.3.2", "26.3.3", "26.7.2.1"}
+var needsOperator = []string{"26.2.2", "26.3.2", "26.3.3", "26.7.2.1"}
 
 // subject is one simulated run, and how to judge it.
 type subject struct {

@@ -13,7 +13,6 @@ import (
 	"github.com/umpire-gsm/umpire/dissect/lapdm"
 	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/script"
-	"github.com/umpire-gsm/umpire/verdict"
 	"github.com/umpire-gsm/umpire/verdict/internal/match"
 	"github.com/umpire-gsm/umpire/verdict/internal/track"
 )
@@ -27,9 +26,9 @@ type mutation struct {
 	broken map[check]bool
 
 	subject
-	checker *verdict.Checker
-	trace   trace
-	steps   []match.Entry
+	rule  *match.Case
+	trace trace
+	steps []match.Entry
 }
 
 type check struct {
@@ -41,21 +40,34 @@ func newMutation() *mutation {
 	return &mutation{done: map[*script.Node]bool{}, broken: map[check]bool{}}
 }
 
-// passes reports whether the procedure passes although the trace is edited.
+// pass returns the longest pass of the procedure in the edited trace, or nil if there
+// is none or another result would stop a user from trusting it.
+func (m *mutation) pass(e edit) (longest *match.Outcome) {
+	for _, out := range judge(m.rule, m.subject, &source{trace: m.trace, edit: e}) {
+		if out.Verdict != match.Pass {
+			return nil
+		}
+		own := out.Procedure.Name == m.Procedure || slices.Contains(out.Alike, m.Procedure)
+		if own && (longest == nil || len(out.Timeline) >= len(longest.Timeline)) {
+			longest = out
+		}
+	}
+	return longest
+}
+
 func (m *mutation) passes(e edit) bool {
 	m.tried++
-	report := must(m.checker.Check("mutant", &source{trace: m.trace, edit: e}))
-	return report.Verdict() == verdict.Pass && slices.ContainsFunc(report.Results, func(r verdict.Result) bool {
-		return r.Procedure == m.Procedure || slices.Contains(r.Alike, m.Procedure)
-	})
+	return m.pass(e) != nil
 }
 
 func (m *mutation) mutate(t *testing.T, s subject) {
-	m.subject, m.checker, m.trace = s, must(verdict.New(s.options)), load(s.source())
-	if m.steps = timeline(s, m.trace); m.steps == nil || !m.passes(nil) {
+	m.subject, m.rule, m.trace = s, match.NewCase(must(s.Case.Script()), match.Named), load(s.source())
+	whole := m.pass(nil)
+	if whole == nil {
 		t.Errorf("%s does not pass without its idle blocks", s)
 		return
 	}
+	m.steps = slices.DeleteFunc(whole.Timeline, func(e match.Entry) bool { return e.Node == nil })
 	for i, step := range m.steps {
 		if step.Node.Phase != script.Body {
 			continue

@@ -88,20 +88,17 @@ func (s *source) Next(f *capture.Frame) error {
 	return nil
 }
 
-// timeline matches a trace as the judge does, and returns the steps of its last pass.
-func timeline(s subject, t trace) (entries []match.Entry) {
+// judge matches one case as package verdict does, but without the other cases, which
+// could only take failures away.
+func judge(c *match.Case, s subject, src capture.Source) (outcomes []*match.Outcome) {
 	var sink struct{ *match.Engine }
 	tracker := track.New(&sink, track.Options{})
 	sink.Engine = match.New(match.Config{
-		Cases: []*match.Case{match.NewCase(must(s.Case.Script()), match.Named)}, Capture: tracker, Profile: s.Profile,
+		Cases: []*match.Case{c}, Capture: tracker, Profile: s.Profile,
 		Observed: func(*match.Case, *script.Procedure, string) (bool, bool) { return true, true },
-		Report: func(out *match.Outcome) {
-			if out.Verdict == match.Pass && len(out.Timeline) >= len(entries) {
-				entries = out.Timeline
-			}
-		},
+		Report:   func(out *match.Outcome) { outcomes = append(outcomes, out) },
 	})
-	decoder, src := dissect.NewDecoder(), &source{trace: t}
+	decoder := dissect.NewDecoder()
 	for f := new(capture.Frame); src.Next(f) == nil; {
 		if p := decoder.Decode(f); p != nil {
 			tracker.Packet(p)
@@ -109,7 +106,7 @@ func timeline(s subject, t trace) (entries []match.Entry) {
 	}
 	tracker.Close()
 	sink.Close()
-	return slices.DeleteFunc(entries, func(e match.Entry) bool { return e.Node == nil })
+	return outcomes
 }
 
 // segments returns the frames that carry a packet's message.

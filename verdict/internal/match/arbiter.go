@@ -71,6 +71,10 @@ func (e *Engine) stands(r *Run) bool {
 	if r.nested || r.explained || r.doubtful() || !seen.inBody {
 		return false
 	}
+	// What follows a failure in the middle of a long case is the rest of that run.
+	if !r.best.marked && r.lane.brokeOff == c {
+		return false
+	}
 	if c.Field() {
 		return seen.connected
 	}
@@ -205,6 +209,11 @@ func (e *Engine) report(r *Run, candidates []string) {
 		return
 	}
 	out := r.describe()
+	if d := r.best.dev; d != nil && !d.opening && r.Case.long() {
+		r.lane.brokeOff = r.Case
+	} else if r.lane.brokeOff == r.Case && d == nil {
+		r.lane.brokeOff = nil
+	}
 	if len(candidates) > 1 {
 		out.Candidates = candidates
 	}

@@ -41,7 +41,10 @@ func (v *cellView) tree() *field.Tree {
 		v.stale = false
 		v.fields.Reset()
 		for _, p := range v.AllInfo() {
-			p.Message.Fields(&v.fields)
+			// What the SACCH said in an earlier connection may be out of date.
+			if !periodic(p.Message.Type) || v.Info(l3.SystemInformation3) == nil {
+				p.Message.Fields(&v.fields)
+			}
 		}
 	}
 	return &v.fields
@@ -105,7 +108,7 @@ func (t *thread) setCell(c *script.Cell) {
 		t.goTo(t.node.Next)
 		return
 	}
-	if t.lighting = lit; t.begun() && (lit || (len(added) > 0 && !t.cells.off[i] && !t.broadcasts(c.Name))) {
+	if t.lighting = lit; (t.begun() || t.run.origin) && (lit || (len(added) > 0 && !t.cells.off[i] && !t.broadcasts(c.Name))) {
 		t.waitForSS()
 		return
 	}
@@ -135,7 +138,9 @@ func (t *thread) considerBroadcast(c *script.Cell, in *input) {
 			t.cells.bound[c.Name.Index()] = in.Cell
 		}
 		t.since, t.active, t.open = in.At, in.At, true
-		t.note(in.Event)
+		if t.note(in.Event); t.reach == 0 {
+			t.last, t.reach, t.steps = in.Event, 2*in.Frame+1, 1
+		}
 		t.inBody = t.inBody || t.node.Phase == script.Body
 		t.goTo(t.node.Next)
 	case in.Packet == nil || t.passesOver(in):
@@ -302,6 +307,9 @@ func (t *thread) wrongBlock(m *script.Message, in *input) string {
 	want, given := t.env(in.Event).Int(m.Block)
 	if offset, known := t.pagingBlock(in); !given || !known || int64(offset) == want {
 		return ""
+	}
+	if want < 0 {
+		return "in a block reserved for access grants"
 	}
 	if want == 0 {
 		return "in the mobile's paging block"

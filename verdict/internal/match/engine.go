@@ -40,6 +40,8 @@ type Engine struct {
 	// that have no mobile yet.
 	busy      []*lane
 	lastPaged *lane
+	// lastRequest is the latest CHANNEL REQUEST, until a connection begins.
+	lastRequest *input
 	// connected are the first two mobiles that have had a connection.
 	connected []*track.Mobile
 	cells     []*cellView
@@ -69,6 +71,8 @@ type lane struct {
 	runs   []*Run
 	// waiting are decided runs that a run still under way may displace.
 	waiting []*Run
+	// brokeOff is the case whose last result deviated after its start.
+	brokeOff *Case
 	// paging has not yet started the cases that nobody named: most pagings in a real
 	// cell are answered in another.
 	paging   *input

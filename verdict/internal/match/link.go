@@ -14,6 +14,8 @@ const (
 	// retransmission is the longest time between two CHANNEL REQUESTs of one access:
 	// S + T slots of a combined CCCH (TS 44.018 clause 3.3.1.1.2).
 	retransmission = 2500 * time.Millisecond
+	// mobilesPatience is the least time for which a mobile waits for the network: T3240 less 10 %.
+	mobilesPatience = 9 * time.Second
 	// accessCrossing is how long after an assignment or rejection a request may still be on its way.
 	accessCrossing = 600 * time.Millisecond
 )
@@ -22,6 +24,8 @@ const (
 type link struct {
 	// connection is the one that the thread's steps are on, until it is released or fails.
 	connection *track.Connection
+	// failed is the connection whose failure was the last thing on the air.
+	failed *track.Connection
 	// paged is set from a paging until the connection that answers it.
 	paged bool
 	// accessing is set from a CHANNEL REQUEST until the connection, or until accessEnds.
@@ -109,7 +113,8 @@ func answersPaging(ra uint8) bool { return ra>>5 == 0b100 || (ra >= 0x10 && ra <
 
 // addressed reports whether a paging or an assignment is one that the mobile must take as its own.
 func (t *thread) addressed(in *input) bool {
-	mine := in.Mobile != nil && (in.Mobile == t.run.lane.mobile || t.run.lane.mobile == nil)
+	// A run that has no mobile yet cannot take a paged identity for its own.
+	mine := in.Mobile != nil && (in.Mobile == t.run.lane.mobile || (t.run.lane.mobile == nil && in.Kind != track.Paging))
 	if in.Kind == track.Paging || in.Request == nil {
 		return mine && (in.Kind == track.Paging || t.requests[0] == 0)
 	}
@@ -176,7 +181,7 @@ func (t *thread) happened(m track.Mark) bool { return m.Frame != 0 && m.At <= t.
 
 // watchesLink reports whether a LAPDm frame can matter to the thread.
 func (t *thread) watchesLink() bool {
-	if m := messageOf(t.node); m != nil && !m.Kind.Frame() && t.withheld == nil && t.deaf == nil && t.node.Interrupts == nil {
+	if m := messageOf(t.node); m != nil && !m.Kind.Frame() && t.withheld == nil && t.deaf == nil && (t.node.Interrupts == nil || !t.run.Case.framesInterrupt) {
 		return t.connection != nil && t.connection.Disconnected.Frame != 0
 	}
 	return true

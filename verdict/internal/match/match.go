@@ -39,12 +39,15 @@ type Case struct {
 	unannounced bool
 	// spontaneous are the messages that follow a user action, and so can cross another.
 	spontaneous []l3.Type
-	oneCell     bool
+	accesses    int
+	// interrupters are the messages with which each permitted procedure can start.
+	interrupters             map[*script.Node][]*script.Message
+	framesInterrupt, oneCell bool
 }
 
 // NewCase prepares a case.
 func NewCase(c *script.Case, interest Interest) *Case {
-	out := &Case{Case: c, Interest: interest, oneCell: true}
+	out := &Case{Case: c, Interest: interest, oneCell: true, interrupters: map[*script.Node][]*script.Message{}}
 	var last *script.Node
 	for _, p := range c.Procedures {
 		if p.Entry == last {
@@ -64,10 +67,23 @@ func NewCase(c *script.Case, interest Interest) *Case {
 }
 
 func (c *Case) note(n *script.Node) {
+	for _, entry := range n.Interrupts {
+		if c.interrupters[entry] == nil {
+			firstSteps(entry, func(n *script.Node) {
+				if m := messageOf(n); m != nil {
+					c.interrupters[entry] = append(c.interrupters[entry], m)
+					c.framesInterrupt = c.framesInterrupt || m.Kind.Frame()
+				}
+			})
+		}
+	}
 	switch a := n.Action.(type) {
 	case *script.Cell:
 		c.oneCell = c.oneCell && a.Name == 'A'
 	case *script.Message:
+		if a.Kind == script.ChannelRequest && n.Phase == script.Body && !a.Repeated {
+			c.accesses++
+		}
 		c.oneCell = c.oneCell && a.Cell <= 'A'
 	case *script.User:
 		if n.Phase == script.SetupPhase {
@@ -81,6 +97,9 @@ func (c *Case) note(n *script.Node) {
 	}
 }
 
+// long reports whether c has so many connections that a later one can be taken for its first.
+func (c *Case) long() bool { return c.accesses >= 3 && !c.Field() }
+
 // Field reports whether c belongs to the field suite, whose results stand beside
 // those of test cases rather than competing with them.
 func (c *Case) Field() bool { return strings.HasPrefix(c.ID, "field/") }
@@ -93,7 +112,7 @@ func messageOf(n *script.Node) *script.Message {
 	return m
 }
 
-// firstSteps visits each message or silence that can come first from n on, whatever
+// firstSteps visits each message, silence or change of a broadcast that can come first from n on, whatever
 // the guards say, and nil if the procedure can end before one.
 func firstSteps(n *script.Node, visit func(*script.Node)) {
 	var branched []*script.Node
@@ -104,6 +123,10 @@ func firstSteps(n *script.Node, visit func(*script.Node)) {
 			case *script.Message, *script.Silence:
 				visit(n)
 				return
+			case *script.Cell:
+				if !a.Initial && (a.Checks != nil || a.Broadcasts != nil) {
+					visit(n)
+				}
 			case *script.Stop, *script.Resume:
 				return
 			case *script.Choice, *script.Loop:

@@ -32,6 +32,11 @@ func (t *thread) match(m *script.Message, in *input) {
 			}
 		}
 	}
+	if d != nil && d.kind == wrongBroadcast && !t.begun() {
+		d.event, t.reach = in.Event, 1
+		t.stop(d)
+		return
+	}
 	clean := t.dev == nil && t.held == nil
 	if clean {
 		t.reach = 2 * in.Frame
@@ -91,6 +96,7 @@ func (t *thread) advance(m *script.Message, in *input) {
 		t.excuse, t.prompted = "", nil
 	}
 	t.follow(m, in)
+	t.failed = nil
 	t.last, t.active, t.paused, t.passedOver, t.instant = in.Event, max(t.last.At, in.At), 0, nil, 0
 	if !t.node.Interrupting {
 		t.since, t.open = t.active, t.prompted != nil && t.held != nil

@@ -65,7 +65,7 @@ func (t *thread) consider(in *input) {
 	case *script.Silence:
 		t.considerSilence(a, in)
 	case *script.LinkFailure:
-		t.considerFailure(in)
+		t.considerFailure(a, in)
 	case *script.Cell:
 		t.considerBroadcast(a, in)
 	}
@@ -74,6 +74,9 @@ func (t *thread) consider(in *input) {
 // interrupt starts the permitted procedures that begin with the event.
 func (t *thread) interrupt(in *input) {
 	for _, entry := range t.node.Interrupts {
+		if !slices.ContainsFunc(t.run.Case.interrupters[entry], in.is) {
+			continue
+		}
 		u := t.fork()
 		u.state, u.optional = t.state.Interrupt(t.node), true
 		u.resume(func() { u.goTo(entry) }, func(u *thread) {
@@ -215,6 +218,8 @@ func (t *thread) unexpected(in *input) {
 		t.giveUp(in.At, &deviation{kind: ssDeparts, event: in.Event})
 	case t.live() && (in.Kind == track.ChannelRequest || in.Initial) && m != nil && dedicated(m):
 		t.giveUp(in.At, &deviation{kind: linkLost, event: in.Event})
+	case in.Kind == track.Link && !t.node.Uplink() && in.At-t.active >= mobilesPatience:
+		t.stop(&deviation{kind: ssDeparts, event: in.Event, text: "it was silent until the mobile gave the connection up"})
 	case !t.run.engine.cfg.Capture.Shows().Downlink:
 		t.stop(&deviation{kind: noDownlink, event: in.Event})
 	case t.gap:
@@ -305,7 +310,7 @@ func (t *thread) ignored(in *input) bool {
 }
 
 // considerFailure waits for the link to end without a release.
-func (t *thread) considerFailure(in *input) {
+func (t *thread) considerFailure(f *script.LinkFailure, in *input) {
 	c := t.connection
 	ended := in.Kind == track.End && in.Connection == c && c.Ending != track.CutOff
 	moved := (in.Kind == track.Paging && t.concerns(in)) || (in.Kind == track.ChannelRequest && (in.Mobile != nil || t.run.engine.alone())) ||
@@ -313,11 +318,11 @@ func (t *thread) considerFailure(in *input) {
 	switch {
 	case c == nil || ((ended || moved) && !t.happened(c.ReleaseOrdered)):
 		if c != nil {
-			t.since = max(t.since, failureTime(t.node, c))
+			t.since = max(t.since, failureTime(f, c))
 			t.active = max(t.active, t.since)
 		}
 		t.note(nil)
-		t.connection, t.assigned, t.prompted, t.instant = nil, false, nil, 0
+		t.connection, t.failed, t.assigned, t.prompted, t.instant = nil, c, false, nil, 0
 		t.open = true // how long the mobile takes to notice is the cell's choice
 		t.inBody = t.inBody || t.node.Phase == script.Body
 		t.resume(func() { t.goTo(t.node.Next) }, t.offerAgain(in))
@@ -328,11 +333,12 @@ func (t *thread) considerFailure(in *input) {
 	}
 }
 
-// failureTime returns when the SS made a link fail. Where it may have kept the main
-// channel going, that is no later than the step before.
-func failureTime(n *script.Node, c *track.Connection) time.Duration {
-	if n.Action.(*script.LinkFailure).SACCHOnly {
-		return 0
+// failureTime returns when the SS made a link fail: at its last SACCH block, which is
+// what the mobile counts (TS 45.008 clause 5.2). Without one it may be 0, for as early
+// as can be.
+func failureTime(f *script.LinkFailure, c *track.Connection) time.Duration {
+	if c.LastDownlinkSACCH.Frame != 0 || f.SACCHOnly {
+		return c.LastDownlinkSACCH.At
 	}
 	return min(c.LastDownlink.At, c.LastUplink.At)
 }

@@ -13,9 +13,11 @@ import (
 type Run struct {
 	Case *Case
 
-	engine  *Engine
-	lane    *lane
-	first   *track.Event
+	engine *Engine
+	lane   *lane
+	first  *track.Event
+	// origin is set where first only gives the time at which the run began.
+	origin  bool
 	threads []*thread
 	// best is the thread that has the best claim to give the result: one that has
 	// passed, or else the one that got furthest before it deviated.
@@ -39,7 +41,7 @@ var nobody = &thread{}
 
 // newRun returns nil if no procedure of c starts with the event.
 func newRun(e *Engine, l *lane, c *Case, in *input) *Run {
-	r := &Run{Case: c, engine: e, lane: l, first: in.Event, best: nobody}
+	r := &Run{Case: c, engine: e, lane: l, first: in.Event, origin: in.origin, best: nobody}
 	for _, p := range c.Procedures {
 		t := &thread{run: r, procedure: p, state: p.State, last: in.Event, timing: timing{since: in.At, active: in.At, open: true}}
 		t.goTo(p.Entry)
@@ -118,6 +120,9 @@ func (t *thread) abandonOptions() { t.run.lateFrom = max(t.run.lateFrom, t.reach
 
 // outranks reports whether t has a better claim than b to give the result.
 func (t *thread) outranks(b *thread) bool {
+	if (t.reach <= 1 && b.reach <= 1) && (t.dev == nil) != (b.dev == nil) {
+		return t.dev == nil
+	}
 	if t.reach != b.reach {
 		return t.reach > b.reach
 	}

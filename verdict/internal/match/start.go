@@ -78,6 +78,12 @@ func (e *Engine) start(l *lane, in *input) {
 	if !in.significant {
 		return
 	}
+	if in.Kind == track.ChannelRequest && e.retransmission(in) {
+		return
+	}
+	if in.Initial {
+		e.lastRequest = nil
+	}
 	o := e.openersOf(in)
 	known := l.mobile != nil
 	for _, c := range o.eager {
@@ -99,6 +105,15 @@ func (e *Engine) start(l *lane, in *input) {
 			e.begin(l, c, in)
 		}
 	}
+}
+
+// retransmission reports whether a CHANNEL REQUEST repeats the last, and so opens no case.
+func (e *Engine) retransmission(in *input) bool {
+	last := e.lastRequest
+	e.lastRequest = in
+	const cause = 0xe0
+	return last != nil && in.At-last.At < retransmission && last.Packet.RA&cause == in.Packet.RA&cause &&
+		((in.Mobile != nil && last.Mobile == in.Mobile) || (last.Mobile == nil && e.alone()))
 }
 
 // answerPaging starts the runs that a paging held back, once an access follows it.
@@ -177,7 +192,13 @@ func (e *Engine) rouseAll(l *lane) {
 
 func (e *Engine) begin(l *lane, c *Case, in *input) {
 	if len(c.openers) > 0 && c.openers[0].ForAnother {
-		l = e.busy[0]
+		if in.Index > 0 {
+			return // the message has been offered already
+		}
+		if l = e.busy[0]; len(e.connected) == 1 {
+			l = e.laneOf(e.connected[0])
+			defer e.review(l)
+		}
 	}
 	count, nested := 0, false
 	for _, r := range l.runs {

@@ -206,6 +206,14 @@ func (t *thread) observed(n *script.Node) (yes, answered bool) {
 }
 
 func (t *thread) finish() {
+	if e := t.run.engine; t.reach == 0 && t.dev == nil && t.run.Case.oneCell && len(e.cells) == 1 {
+		// No access has shown whether the cell is as the procedure says.
+		if truth, cond := t.meets(e.cells[0].Cell, 'A'); truth == filter.False {
+			t.node = t.procedure.Entry
+			t.stop(&deviation{kind: wrongBroadcast, text: "cell A does not broadcast " + cond.Source()})
+			return
+		}
+	}
 	t.complete = true
 	if t.dev != nil {
 		t.dev.follow(t)

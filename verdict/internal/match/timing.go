@@ -227,6 +227,13 @@ func (t *thread) endSilence(s *script.Silence) {
 		t.stop(&deviation{kind: blank, text: "during the silence"})
 		return
 	}
+	// A failure shows only when the link has ended, by which time a silence may have been broken.
+	if c := t.failed; c != nil && s.Dedicated && c.LastUplink.At > t.since+t.run.engine.cfg.Capture.Clock().Slack {
+		d := t.fill(&deviation{kind: ruleFail, text: "the mobile still transmits " + seconds(c.LastUplink.At-t.since) + " after it should have left the failed link"})
+		d.frame, d.time = c.LastUplink.Frame, c.LastUplink.At
+		t.stop(d)
+		return
+	}
 	window := t.window(&s.Window, t.earliest)
 	t.since = max(t.since, t.earliest)
 	t.active = max(t.active, t.since)

@@ -34,7 +34,9 @@ func (w *world) dedicated(e *entry) {
 		c.LastDownlink = e.Mark
 	}
 	if p.Header.SACCH {
-		c.reports[from]++
+		if c.reports[from]++; !p.Header.Uplink {
+			c.LastDownlinkSACCH = e.Mark
+		}
 	}
 	switch {
 	case p.Kind == dissect.Speech:

@@ -142,6 +142,7 @@ type Connection struct {
 	Joined bool
 	// LastUplink and LastDownlink are the latest blocks of any kind.
 	LastUplink, LastDownlink Mark
+	LastDownlinkSACCH        Mark
 	// ReleaseOrdered is the network's CHANNEL RELEASE, and Disconnected the latest DISC on SAPI 0.
 	ReleaseOrdered, Disconnected Mark
 	Ending                       Ending
