@@ -10,6 +10,7 @@ import (
 
 	"github.com/umpire-gsm/umpire/capture"
 	"github.com/umpire-gsm/umpire/frontend/sim"
+	"github.com/umpire-gsm/umpire/internal/profile"
 	"github.com/umpire-gsm/umpire/internal/testenv"
 	"github.com/umpire-gsm/umpire/rules"
 	"github.com/umpire-gsm/umpire/verdict"
@@ -25,6 +26,9 @@ func must[T any](value T, err error) T {
 }
 
 func clause26() []*rules.Case { return must(must(catalogue()).Select("26")) }
+
+// shortNumber leaves room in SETUP's one frame for the elements that mutants add.
+var shortNumber = must(profile.Parse("profile", []byte("number: 12")))
 
 // needsOperator are the cases whose purpose no trace shows.
 var needsOperator = []string{"26.2.2", "26.3.2", "26.3.3", "26.7.2.1"}
@@ -80,7 +84,7 @@ func TestEveryProcedurePassesAndNoMutantDoes(t *testing.T) {
 		t.Run(c.ID, func(t *testing.T) {
 			t.Parallel()
 			m := newMutation()
-			plan := must(sim.Plan(c, nil))
+			plan := must(sim.Plan(c, shortNumber))
 			for _, run := range plan {
 				s := simulate(t, run)
 				s.expect(t, "with observations", s.options, verdict.Pass)

@@ -12,6 +12,7 @@ import (
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/dissect/lapdm"
 	"github.com/umpire-gsm/umpire/gsmtap"
+	"github.com/umpire-gsm/umpire/internal/profile"
 	"github.com/umpire-gsm/umpire/internal/script"
 	"github.com/umpire-gsm/umpire/verdict/internal/match"
 	"github.com/umpire-gsm/umpire/verdict/internal/track"
@@ -120,11 +121,13 @@ func (m *mutation) mutants(i int) iter.Seq2[string, edit] {
 	}
 }
 
+func hasFrame(e match.Entry) bool { return e.Event != nil }
+
 // span returns the frames in which a step's message could stand: those after the last
 // other step and before the next.
 func (m *mutation) span(i int) (after, before int) {
 	other := func(e match.Entry) bool { return e.Event != nil && match.Name(e.Event) != match.Name(m.steps[i].Event) }
-	after = m.steps[slices.IndexFunc(m.steps, func(e match.Entry) bool { return e.Event != nil })].Event.Frame - 1
+	after = m.steps[slices.IndexFunc(m.steps, hasFrame)].Event.Frame - 1
 	for _, e := range m.steps[:i] {
 		if other(e) {
 			after = e.Event.Frame
@@ -158,6 +161,17 @@ func (m *mutation) alike(i int) func(int, block) bool {
 // heeds, so that LAPDm shows no loss and the rule alone must miss it.
 func (m *mutation) remove(i int) edit {
 	ev := m.steps[i].Event
+	if ev.Kind == track.ChannelRequest {
+		// Without any random access, the capture would be one that cannot show it.
+		elsewhere := m.trace[ev.Frame-1]
+		elsewhere.ARFCN, elsewhere.at, elsewhere.FrameNumber = 1000, m.trace[0].at, m.trace[0].FrameNumber
+		dropped := drop(m.alike(i))
+		return func(n int, b block, emit func(block)) {
+			if dropped(n, b, emit); n == 1 {
+				emit(elsewhere)
+			}
+		}
+	}
 	if ev.Kind != track.Message || ev.Packet.Link.Kind != lapdm.I {
 		return drop(m.alike(i))
 	}
@@ -172,7 +186,7 @@ func (m *mutation) mistime(i int, a *script.Message, yield func(string, edit) bo
 	step := m.steps[i]
 	first := segments(step.Event.Packet)[0]
 	if w := step.Window; w != nil {
-		if w.Max > 0 && a.Window.Max != nil {
+		if w.Max > 0 && a.Window.Max != nil && !step.Optional && i > slices.IndexFunc(m.steps, hasFrame) {
 			yield("late", m.trace.shift(first, w.Max-w.Took+(step.Event.At-step.Event.Began)+margin))
 		}
 		if w.Min > margin && !a.Eventually {
@@ -224,7 +238,8 @@ func (m *mutation) fill(i int, silence *script.Silence, beforeEnd time.Duration)
 	}
 	return func(n int, b block, emit func(block)) {
 		if n == frame {
-			noise.at, noise.FrameNumber = b.at, b.FrameNumber
+			moved := b.moved(max(at.Sub(b.at), m.trace[n-2].at.Sub(b.at)))
+			noise.at, noise.FrameNumber = moved.at, moved.FrameNumber
 			emit(noise)
 		}
 		emit(b)
@@ -330,6 +345,9 @@ func (m *mutation) rebuild(i int, id field.ID, try func(edit)) {
 		with(l3.Edit(p.Message).Omit(id))
 		with(l3.Edit(p.Message).Add(id))
 		return
+	}
+	if id.String() == "3gpp.tmsi" {
+		with(l3.Edit(p.Message).Put(l3.IEMobileIdentity, l3.Identity{Type: l3.IMSI, Digits: m.Profile.Text(profile.IMSI)}.Bytes()))
 	}
 	values := []field.Value{field.String("001010000000001")}
 	for n := range int64(8) {

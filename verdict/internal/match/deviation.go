@@ -49,6 +49,7 @@ const (
 	notCaptured
 	linkLost
 	whoseRequest
+	otherAction
 	noBranch
 	ruleStop
 	assumptionFails

@@ -8,6 +8,7 @@ import (
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/dissect/lapdm"
 	"github.com/umpire-gsm/umpire/gsmtap"
+	"github.com/umpire-gsm/umpire/internal/mmi"
 	"github.com/umpire-gsm/umpire/internal/script"
 	"github.com/umpire-gsm/umpire/verdict/internal/track"
 )
@@ -222,11 +223,29 @@ func (t *thread) unexpected(in *input) {
 		t.stop(&deviation{kind: ssDeparts, event: in.Event, text: "it was silent until the mobile gave the connection up"})
 	case !t.run.engine.cfg.Capture.Shows().Downlink:
 		t.stop(&deviation{kind: noDownlink, event: in.Event})
+	case t.anotherAction(in):
+		t.stop(&deviation{kind: otherAction, event: in.Event})
 	case t.gap:
 		t.stop(&deviation{kind: blank, event: in.Event, text: "just before this message"})
 	default:
 		t.stop(&deviation{kind: unexpectedMessage, event: in.Event})
 	}
+}
+
+// userMessages are the messages that only a user causes, with the actions that do.
+var userMessages = map[l3.Type][]mmi.Verb{
+	l3.Disconnect: {mmi.HangUp, mmi.Reject}, l3.Connect: {mmi.Answer}, l3.StartDTMF: {mmi.DTMF}, l3.Modify: {mmi.Modify}, l3.Hold: nil,
+}
+
+// anotherAction reports whether a message is better put down to the user doing
+// something other than the step's action, which no operator has vouched for.
+func (t *thread) anotherAction(in *input) bool {
+	verbs, caused := userMessages[in.Packet.Message.Type]
+	if t.prompted == nil || in.Kind != track.Message || !caused {
+		return false
+	}
+	yes, _ := t.observed(t.prompted.node)
+	return !yes && !slices.Contains(verbs, t.prompted.node.Action.(*script.User).Verb)
 }
 
 // crossing returns how long a message can be under way on the event's channel.

@@ -200,6 +200,12 @@ func (e *Engine) begin(l *lane, c *Case, in *input) {
 			defer e.review(l)
 		}
 	}
+	// A request that was never answered has no mobile, but a run of the case may have claimed it.
+	if l.mobile == nil && slices.ContainsFunc(e.busy[1:], func(other *lane) bool {
+		return slices.ContainsFunc(other.runs, func(r *Run) bool { return r.Case == c && r.took == in.Event })
+	}) {
+		return
+	}
 	count, nested := 0, false
 	for _, r := range l.runs {
 		if r.Case == c {

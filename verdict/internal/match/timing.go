@@ -167,7 +167,7 @@ func (t *thread) timely(m *script.Message, ev *track.Event, done *mark) (kind de
 	case m.Direction == l3.Uplink && t.blurred(ev) && !t.loose:
 		return unclear, false
 	case t.latest == never || ev.Began <= t.latest+t.slack()+ev.Slack:
-		if t.loose && m.Window != nil && m.Window.Min != nil && m.Direction == l3.Uplink {
+		if t.loose && m.Window != nil && (m.Window.Min != nil || !t.begun()) && m.Direction == l3.Uplink {
 			done.unverified = "its time, " + m.Window.Text + ", counts from something that the trace does not show"
 		}
 		return 0, true

@@ -66,7 +66,7 @@ func stepText(n *script.Node) string {
 
 // seconds writes a duration to the millisecond.
 func seconds(d time.Duration) string {
-	return strconv.FormatFloat(d.Round(time.Millisecond).Seconds(), 'f', -1, 64) + " s"
+	return strconv.FormatFloat(float64(d.Round(time.Millisecond).Milliseconds())/1000, 'f', -1, 64) + " s"
 }
 
 // limits says what a window allows.
@@ -197,6 +197,8 @@ func (d *deviation) doubtWords(awaited, name string) string {
 		return "the connection ends before " + awaited
 	case whoseRequest:
 		return "a CHANNEL REQUEST during the silence may be this mobile's or another's"
+	case otherAction:
+		return name + " in place of " + awaited + ": the user may have done something else"
 	case noBranch:
 		return "no branch of the case applies to this mobile"
 	case untimed:
@@ -359,16 +361,23 @@ func wantedWords(env *script.Env, cond filter.Expr) string {
 func (d *deviation) variables() string { return variableWords(d.at.env(nil), d.conditions[0]) }
 
 // maxShown bounds the length of a variable's value in a reason.
-const maxShown = 60
+const maxShown = 30
 
-// variableWords lists the known variables of a condition with their values.
+// variableWords lists the values of a condition's variables and calls, where they are short.
 func variableWords(env *script.Env, cond filter.Expr) string {
 	var texts []string
 	filter.Walk(cond, func(x filter.Expr) {
-		if v, ok := x.(*filter.Variable); ok {
-			if text := env.Text(x); text != "" && len(text) <= maxShown && !slices.Contains(texts, v.Name+" is "+text) {
-				texts = append(texts, v.Name+" is "+text)
-			}
+		var name string
+		switch x := x.(type) {
+		case *filter.Variable:
+			name = x.Name
+		case *filter.Call:
+			name = x.Name + "(...)"
+		default:
+			return
+		}
+		if text := env.Text(x); text != "" && len(text) <= maxShown && !slices.Contains(texts, name+" is "+text) {
+			texts = append(texts, name+" is "+text)
 		}
 	})
 	return strings.Join(texts, ", ")
