@@ -49,8 +49,10 @@ type Channel struct {
 
 	before, after tuning
 	starting      int64 // the frame from which after holds
-	allocation    []uint16
-	mode          uint8
+	// following is the frame until which the mobile may still be on the carriers of before.
+	following  int64
+	allocation []uint16
+	mode       uint8
 
 	activation      Activation
 	from            *Channel // the channel to which the mobile may still return

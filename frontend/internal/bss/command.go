@@ -9,6 +9,10 @@ import (
 	"github.com/umpire-gsm/umpire/internal/layer1"
 )
 
+// redefinitionTime is the most frames that a mobile has to act on FREQUENCY
+// REDEFINITION (TS 51.010-1 26.6.6.1).
+const redefinitionTime = 90
+
 // Send queues a message on a channel's link. Call Sent when it has gone.
 func (c *Channel) Send(m l3.Message) {
 	c.released = false
@@ -28,6 +32,7 @@ func (n *Network) Sent(c *Channel, m l3.Message, a Activation) {
 		c.takeAllocation(m)
 		if t, ok := c.tune(m, afterTime); ok {
 			c.before, c.after, c.starting = *c.tuning(n.now), t, n.startingFrame(m)
+			c.following = n.now + redefinitionTime
 		}
 	case l3.ChannelModeModify:
 		c.mode = octet(m, l3.IEChannelMode, c.mode)

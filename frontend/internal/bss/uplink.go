@@ -95,6 +95,9 @@ func (n *Network) locate(b *air.Block) (found *Channel) {
 
 func (n *Network) carries(c *Channel, b *air.Block) bool {
 	t := c.tuning(n.now)
+	if n.now < c.following && b.ARFCN == c.before.hopping.ARFCN(n.now) {
+		t = &c.before
+	}
 	if b.Timeslot != t.Timeslot || b.SubSlot != t.Sub || b.ARFCN != t.hopping.ARFCN(n.now) {
 		return false
 	}
