@@ -157,6 +157,7 @@ func TestCCCHThatStopsBeingCombined(t *testing.T) {
 	s.immediateAssignment(sdcch, 12)
 	s.use(sdcch, 16, 90)
 	cell.combined = false
+	s.common(cell, 51+46, gsmtap.CCCH, l3.New(l3.PagingRequest1, l3.Downlink).Block()) // before it is announced
 	s.common(cell, 104, gsmtap.BCCH, l3.New(l3.SystemInformation3, l3.Downlink).Put(l3.IEControlChannelDescription, []byte{0, 0, 0}).Block())
 	s.common(cell, 153+26, gsmtap.CCCH, l3.New(l3.PagingRequest1, l3.Downlink).Block())
 	s.common(cell, 153+42, gsmtap.RACH, []byte{1})

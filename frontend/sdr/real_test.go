@@ -160,3 +160,21 @@ func BenchmarkWholeCarrier(b *testing.B) {
 		decodeBytes(b, recording, vodafoneSamples())
 	}
 }
+
+func TestMangledBurstHeadersGiveNoWrongBlock(t *testing.T) {
+	const record, header = 174, 10
+	bursts := realBursts(t)[10000*record : 12000*record] // with the assignment and the SDCCH
+	whole, _ := decodeBytes(t, bursts, vodafone)
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 30 {
+		mangled := slices.Clone(bursts)
+		for range 20 {
+			at := []int{4, 5, 10, 11, 12}[random.IntN(5)] // the ARFCN, the frame number and the kind of burst
+			mangled[record*random.IntN(2000)+header+at] = byte(random.Uint32())
+		}
+		frames, _ := decodeBytes(t, mangled, vodafone)
+		if wrong := without(listings(frames), listings(whole)); len(wrong) > 0 || len(frames) < len(whole)/2 {
+			t.Fatalf("%d of %d blocks, wrong %q", len(frames), len(whole), wrong)
+		}
+	}
+}

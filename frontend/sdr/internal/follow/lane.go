@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/dissect/lapdm"
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/a5"
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/coding"
@@ -111,7 +112,7 @@ func (l *lane) receive(w *Worker, uplink bool) {
 		return false
 	}
 	ccch := l.cell.ccch
-	switch combined := ccch.Combined || ccch.Timeslots == 0 && l.kind == gsmtap.SDCCH4; {
+	switch {
 	case !l.control():
 		// Where a FACCH/F block is sent twice, the four bursts that the copies
 		// share are also a good SDCCH block, and the reverse. So order matters.
@@ -120,9 +121,7 @@ func (l *lane) receive(w *Worker, uplink bool) {
 			first, second = second, first
 		}
 		_ = try(first) || try(second) || l.kind == gsmtap.SDCCH4 && try(tables.sdcch4)
-	case combined && len(tables.sdcch4.at(l.next)) > 0:
-		try(tables.sdcch4)
-	case ccch.Timeslots == 0: // not yet known
+	case ccch.Combined || ccch.Timeslots == 0: // or not yet known
 		_ = try(tables.sdcch4) || try(tables.common)
 	default:
 		try(tables.common)
@@ -202,6 +201,9 @@ func (l *lane) try(w *Worker, side *side, s *shape, uplink bool) bool {
 
 	var block [coding.BlockOctets]byte
 	good := l.decipher(w, side, s, first, uplink, &block)
+	if kind == gsmtap.SDCCH4 && !uplink && block[0]&3 == 1 && block[1] == byte(l3.RR) {
+		expected = false // it looks like paging, so the CCCH may have been reorganised
+	}
 	if good && !expected && !s.plausible(block[:], uplink) || !good && (!expected || !whole || !s.common() && !slow && stolen < surelyStolen) {
 		return false
 	}

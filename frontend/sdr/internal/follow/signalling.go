@@ -250,10 +250,8 @@ func (a assignment) open(description l3.Element, arfcns []uint16) {
 		n.Warnf("a channel is assigned on ARFCN %d, which is outside the recording", arfcns[outside])
 		n.Lose(a.block.Time + 1)
 	}
-	first := a.block.frame
-	if a.cell != from.cell { // whose frames are counted differently
-		first = a.cell.Until - (from.cell.Until - first)
-	}
+	// Each cell counts its own frames, and a count may have jumped since the message.
+	first := a.cell.Until - min(max(from.cell.Until-a.block.frame, 0), Span)
 	l := a.cell.open(path{d.Timeslot, layer1.Hopping{ARFCNs: arfcns, HSN: d.HSN, MAIO: d.MAIO}, d.TSC, a.bsic}, kind, first)
 	l.foreign, l.allocation = a.foreign && !l.beacon, a.allocation
 	if start, err := l3.ParseStartingTime(element(a.message, l3.IEStartingTime)); err == nil && a.message.Type == l3.FrequencyRedefinition && l != from && !l.beacon {
