@@ -7,14 +7,14 @@ import (
 	"github.com/umpire-gsm/umpire/dissect/lapdm"
 )
 
-// enhancedOrder is what MEASUREMENT INFORMATION (9.1.54) says about GSM cells.
-// The simulated air has no UTRAN cells, so none is ever reported.
+// enhancedOrder is what MEASUREMENT INFORMATION (9.1.54) says about GSM and UTRAN FDD cells.
 type enhancedOrder struct {
 	wanted               bool // REPORT_TYPE
 	sequence, sequence3G uint8
 	reportInvalid        bool
 	// cells has the neighbour cell list of each instance of the message, without levels.
 	cells [16][]l3.Neighbour
+	utran utranOrder
 }
 
 // readInformation stores one instance of MEASUREMENT INFORMATION.
@@ -41,6 +41,7 @@ func (p *reports) readInformation(msg l3.Message) {
 	if bits.flag() {
 		o.cells[instance] = readBSICs(&bits)
 	}
+	o.utran.read(msg)
 }
 
 // skipTimeDifferences passes one half of a Real Time Difference Description.
@@ -105,6 +106,11 @@ func (r *rrEntity) enhancedReport(serving l3.MeasurementResults, heard []neighbo
 		}
 	}
 
+	places := len(cells)
+	if i, ok := r.utranCell(len(cells)); ok {
+		levels[i], places = utranRSCP, max(places, i+1)
+	}
+
 	w := bitWriter{data: make([]byte, lapdm.SACCHBlockSize)}
 	w.write(8, l3.EnhancedMeasurementReport.Code()<<2)
 	w.write(1, serving.BAUsed)
@@ -125,10 +131,10 @@ func (r *rrEntity) enhancedReport(serving l3.MeasurementResults, heard []neighbo
 		}
 	}
 	w.write(2, 0b01) // no more of those; the bitmap follows
-	for i := range cells {
+	for i := range places {
 		if level, ok := levels[i]; ok && w.room() >= 7 {
 			w.write(7, 1<<6|level)
-		} else {
+		} else if w.room() > 0 {
 			w.write(1, 0)
 		}
 	}

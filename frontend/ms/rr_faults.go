@@ -37,6 +37,7 @@ var (
 	ignoresNCCPermitted = newFault("ignores-ncc-permitted", "reports neighbours whose NCC is not permitted")
 	ignoresMultiband    = newFault("ignores-multiband-reporting", "reports the strongest neighbours whatever their band")
 	ignoresDTX          = newFault("ignores-dtx", "transmits continuously when the cell demands DTX")
+	ignoresUTRAN        = newFault("ignores-utran-cells", "leaves UTRAN cells out of its enhanced reports")
 	noEnhancedReports   = newFault("no-enhanced-reports", "sends MEASUREMENT REPORT when enhanced reports are ordered")
 )
 

@@ -316,4 +316,10 @@ func enhancedMeasurements(b *bench) {
 	b.wait(3 * second)
 	block := report(b)
 	b.check(bytes.HasPrefix(block[2:], octets("10 0b 21 ff 87 47 20")), "enhanced report %x", block)
+
+	// The same with a cell on UARFCN 10700 as the fourth, and Qsearch_C 7.
+	copy(information, octets("14 00 00 8d 05 36 68 8a a7 32 01 70 00"))
+	b.wait(3 * second)
+	block = report(b)
+	b.check(bytes.HasPrefix(block[2:], octets("10 0b 21 ff 87 47 26 e0")), "enhanced report with a UTRAN cell %x", block)
 }
