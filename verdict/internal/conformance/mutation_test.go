@@ -217,8 +217,8 @@ func (m *mutation) fill(i int, silence *script.Silence, beforeEnd time.Duration)
 	link := m.trace.lastBefore(frame, main)
 	var noise block
 	switch connected := link >= 0 && m.trace[frame-1].at.Sub(m.trace[link].at) < time.Second; {
-	case silence.Dedicated && last.Event != nil && last.Event.Kind == track.Assignment && last.Event.Channel != nil:
-		noise = m.sabm(last.Event.Channel, frame)
+	case silence.Dedicated && last.Event != nil && (last.Event.Kind == track.Assignment || last.Event.Kind == track.ChannelRequest):
+		noise = m.sabm(i, frame)
 	case silence.Dedicated && link < 0:
 		return nil
 	case silence.Dedicated:
@@ -246,13 +246,17 @@ func (m *mutation) fill(i int, silence *script.Silence, beforeEnd time.Duration)
 	}
 }
 
-// sabm returns the frame with which the mobile would take a channel.
-func (m *mutation) sabm(ch *track.Channel, frame int) block {
-	first := m.trace[m.trace.lastBefore(frame, func(b block) bool {
+// sabm returns the frame with which the mobile would take the channel last assigned before a step.
+func (m *mutation) sabm(i, frame int) block {
+	b := m.trace[m.trace.lastBefore(frame, func(b block) bool {
 		return b.Uplink && b.Channel.Dedicated() && !b.SACCH && b.Payload[1]&0xef == 0x2f && b.Payload[2]>>2 > 0
 	})]
-	first.Channel, first.Timeslot, first.SubSlot, first.ARFCN = ch.Type, ch.Timeslot, ch.SubSlot, ch.Description.ARFCN
-	return first
+	for _, e := range m.steps[:i] {
+		if ev := e.Event; ev != nil && ev.Kind == track.Assignment && ev.Channel != nil {
+			b.Channel, b.Timeslot, b.SubSlot, b.ARFCN = ev.Channel.Type, ev.Channel.Timeslot, ev.Channel.SubSlot, ev.Channel.Description.ARFCN
+		}
+	}
+	return b
 }
 
 // changeValues looks, for each condition of a step, for a change to what it reads that
@@ -344,6 +348,10 @@ func (m *mutation) rebuild(i int, id field.ID, try func(edit)) {
 	if strings.HasPrefix(id.String(), "ie.") {
 		with(l3.Edit(p.Message).Omit(id))
 		with(l3.Edit(p.Message).Add(id))
+		// The second of two elements with one IEI exists only after the first.
+		if first, ok := field.Lookup(strings.TrimSuffix(id.String(), "2") + "1"); ok {
+			with(l3.Edit(p.Message).Add(first).Add(id))
+		}
 		return
 	}
 	if id.String() == "3gpp.tmsi" {

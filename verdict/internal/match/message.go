@@ -37,6 +37,10 @@ func (t *thread) match(m *script.Message, in *input) {
 		t.stop(d)
 		return
 	}
+	if in.Kind == track.Assignment && !m.ForAnother && in.Request == nil && t.accessing && !t.retransmits(in) {
+		t.stop(&deviation{kind: ssDeparts, event: in.Event, text: "its assignment answers no CHANNEL REQUEST in the capture"})
+		return
+	}
 	clean := t.dev == nil && t.held == nil
 	if clean {
 		t.reach = 2 * in.Frame
