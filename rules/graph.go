@@ -93,6 +93,8 @@ func (b *builder) statement(st *statement, at place, next *script.Node) *script.
 		inside.loops++
 		loop.Body = b.list(st.blocks[0], inside, head)
 		return b.node(&script.LoopStart{Counter: loop.Counter}, st.label, at, head)
+	case doneStatement:
+		return nil
 	case callStatement:
 		return b.call(st, at, next)
 	case stateStatement:

@@ -24,6 +24,7 @@ const (
 	procedureStatement // blocks[0]
 	appliesStatement
 	counterStatement
+	doneStatement
 	variantStatement
 )
 
@@ -145,7 +146,7 @@ func isLabel(word string) bool {
 
 var keywords = []string{
 	"applies", "defaults", "procedures", "procedure", "variant", "purpose", "cell", "setup", "start", "preamble",
-	"either", "if", "optional", "permit", "repeat", "for", "while", "let", "do", "state", "table", "end",
+	"either", "if", "optional", "permit", "repeat", "for", "while", "let", "do", "state", "table", "done", "end",
 	"check", "assume", "fail", "inconclusive", "outcome", "ignore", "heed", "MS", "SS", "USER",
 }
 
@@ -178,6 +179,9 @@ func (p *parser) statement(s span) *statement {
 		p.call(st, rest)
 	case "state":
 		st.kind, st.name = stateStatement, rest
+	case "done":
+		p.nothing(rest)
+		st.kind = doneStatement
 	case "table":
 		st.action = p.table(s, rest)
 	case "applies", "defaults", "procedures", "procedure", "variant", "purpose", "setup", "start", "preamble":

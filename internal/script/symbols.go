@@ -38,13 +38,14 @@ const (
 	Known
 	UnknownIEI
 	RepeatedIEI
+	Joined
 )
 
 var builtins = map[string]Builtin{
 	"$imsi": IMSI, "$imei": IMEI, "$imeisv": IMEISV, "$tmsi": TMSI, "$cksn": CKSN, "$lai": LAI, "$sres": SRES,
 	"$band": Band, "$time": Time, "$fn": FN, "$end_fn": EndFN,
 	"$channel": Channel, "$timeslot": Timeslot, "$arfcn": ARFCN, "$on_assigned": OnAssigned, "$request": Request,
-	"$raw": Raw, "$known": Known, "$unknown_iei": UnknownIEI, "$repeated_iei": RepeatedIEI,
+	"$raw": Raw, "$known": Known, "$unknown_iei": UnknownIEI, "$repeated_iei": RepeatedIEI, "$joined": Joined,
 }
 
 // CellProperty is something that a rule can ask of a cell: one of the constants

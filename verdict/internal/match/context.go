@@ -70,6 +70,8 @@ func (c *context) Builtin(b script.Builtin) (field.Value, bool) {
 		return field.Bytes(answer.SRES[:]), ok && s.RAND.Known
 	case script.Band:
 		return c.band()
+	case script.Joined:
+		return field.Flag(c.event.Connection != nil && c.event.Connection.Joined), true
 	case script.Time:
 		return field.Int(c.event.At.Milliseconds()), true
 	}
