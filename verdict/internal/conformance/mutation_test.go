@@ -127,6 +127,9 @@ func hasFrame(e match.Entry) bool { return e.Event != nil }
 // other step and before the next.
 func (m *mutation) span(i int) (after, before int) {
 	other := func(e match.Entry) bool { return e.Event != nil && match.Name(e.Event) != match.Name(m.steps[i].Event) }
+	if own := m.steps[i].Node; own.Action.(*script.Message).Kind == script.AnyFrame {
+		other = func(e match.Entry) bool { return e.Event != nil && e.Node != own }
+	}
 	after = m.steps[slices.IndexFunc(m.steps, hasFrame)].Event.Frame - 1
 	for _, e := range m.steps[:i] {
 		if other(e) {
