@@ -272,7 +272,7 @@ func TestInterruptionReleasesTheChannel(t *testing.T) {
 		}
 		return nil
 	}})
-	if !strings.Contains(tr.Stopped, "canceled") {
+	if !strings.Contains(tr.Stopped, "interrupted") {
 		t.Errorf("stopped %q", tr.Stopped)
 	}
 	tr.released()

@@ -22,7 +22,8 @@ const (
 	campingTime        = 1500 * time.Millisecond
 	virtualCampingTime = 6 * time.Second
 	// reactionTime is what a mobile gets to act on a message that has no answer.
-	reactionTime = 100 * time.Millisecond
+	reactionTime        = 100 * time.Millisecond
+	virtualReactionTime = 500 * time.Millisecond
 	// closingTime is how long the cells stay on the air after the last release.
 	closingTime = time.Second
 )
@@ -255,6 +256,9 @@ func (s *session) flush() error {
 	link := ch.Link(l3.RR)
 	if _, err := s.until(linkTime, func() bool { return ch.Ended() || link.Unacknowledged() == 0 && !link.Replying() }); err != nil {
 		return err
+	}
+	if s.Virtual {
+		return s.runTo(s.anchors.previous + gsmtap.Frames(virtualReactionTime))
 	}
 	return s.runTo(s.anchors.previous + gsmtap.Frames(reactionTime))
 }

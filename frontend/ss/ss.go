@@ -122,6 +122,9 @@ func Run(ctx context.Context, c Config) (Report, error) {
 	s.walker = script.Walker{Env: &s.env, Simulate: true}
 	s.env.Let(c.Lets...)
 	if err := s.execute(); err != nil && s.failure == nil {
+		if ctx.Err() != nil {
+			err = errors.New("interrupted")
+		}
 		s.report.Stopped = s.where() + err.Error()
 	}
 	s.finish()

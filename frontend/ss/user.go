@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/frontend/internal/bss"
 	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/mmi"
@@ -91,7 +92,7 @@ func (s *session) quietFrom() int64 {
 }
 
 // radioSigns are the indications that the simulator measures. A virtual radio has none of them.
-var radioSigns = []mmi.Sign{mmi.Ciphering, mmi.Transmitting, mmi.PowerLevel, mmi.AccessPower, mmi.TimingOffset}
+var radioSigns = []mmi.Sign{mmi.Ciphering, mmi.Transmitting, mmi.PowerLevel, mmi.AccessPower, mmi.TimeDifference, mmi.TimingOffset}
 
 func (s *session) indicates(i mmi.Indication) bool {
 	if !slices.Contains(radioSigns, i.Sign) {
@@ -100,6 +101,9 @@ func (s *session) indicates(i mmi.Indication) bool {
 	if i.Sign == mmi.AccessPower {
 		ordered, bursts := s.net.AccessBursts()
 		return len(bursts) == 1 && bursts[0] == bss.Radio{Level: int8(s.outputPower(int(ordered)))}
+	}
+	if i.Sign == mmi.TimeDifference {
+		return s.reportedTimeDifference()
 	}
 	radio, heard := s.net.Measure()
 	if !heard {
@@ -125,6 +129,18 @@ func (s *session) indicates(i mmi.Indication) bool {
 		return radio.Advance == wanted
 	}
 	return radio.OnChannel
+}
+
+// reportedTimeDifference reports whether the last HANDOVER COMPLETE had the right
+// Mobile Observed Time Difference (TS 44.018 10.5.2.21a; TS 51.010-1 26.6.5.7).
+func (s *session) reportedTimeDifference() bool {
+	const cycle, tolerance = 1 << 21, 2
+	v, ok := s.mobile.latest[l3.HandoverComplete].Element(l3.IEMobileObservedTimeDifference)
+	if !ok || len(v) < 3 {
+		return false
+	}
+	reported := int(v[0])<<13 | int(v[1])<<5 | int(v[2])>>3
+	return (reported-s.net.TimeDifference()+tolerance)&(cycle-1) <= 2*tolerance
 }
 
 // outputPower returns the dBm of a power control level, within the mobile's class (TS 45.005 4.1.1).

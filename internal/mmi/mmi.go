@@ -71,11 +71,12 @@ const (
 // Indications that need a radio rather than eyes or ears. The System Simulator
 // answers them from the blocks that it receives.
 const (
-	Ciphering    Sign = "ciphering"    // [n]: the mobile enciphers, with A5/n and the right key
-	Transmitting Sign = "transmitting" // every burst of late was on the assigned frequencies
-	PowerLevel   Sign = "power-level"  // the mobile transmits at the ordered power
-	AccessPower  Sign = "access-power" // the access bursts of the last handover had its power level, and no timing advance
-	TimingOffset Sign = "timing"       // [bits]: the mobile applies this timing advance, or the ordered one
+	Ciphering      Sign = "ciphering"       // [n]: the mobile enciphers, with A5/n and the right key
+	Transmitting   Sign = "transmitting"    // every burst of late was on the assigned frequencies
+	PowerLevel     Sign = "power-level"     // the mobile transmits at the ordered power
+	AccessPower    Sign = "access-power"    // the access bursts of the last handover had its power level, and no timing advance
+	TimeDifference Sign = "time-difference" // HANDOVER COMPLETE reported the true time difference of the cells
+	TimingOffset   Sign = "timing"          // [bits]: the mobile applies this timing advance, or the ordered one
 )
 
 // Signs lists every indication.
@@ -83,7 +84,7 @@ func Signs() []Sign {
 	return []Sign{
 		Alerting, RingBack, AudioPath, DataPath, Service, EmergencyOnly, PLMN, PLMNList,
 		Number, DTMFTone, NetworkName, NetworkTime,
-		Ciphering, Transmitting, PowerLevel, AccessPower, TimingOffset,
+		Ciphering, Transmitting, PowerLevel, AccessPower, TimeDifference, TimingOffset,
 	}
 }
 

@@ -143,7 +143,8 @@ func (n *Network) move(old *Channel, m l3.Message, a Activation) {
 		if c.Cell = n.CellAt(d); c.Cell == nil {
 			return
 		}
-		c.allocation, c.Advance = c.Cell.Allocation(), handoverAdvance(old, c.Cell, m)
+		n.timeDifference = int(old.Advance) + 2*(c.Cell.Timing-old.Cell.Timing)
+		c.allocation, c.Advance = c.Cell.Allocation(), handoverAdvance(n.timeDifference, m)
 	}
 	c.takeAllocation(m)
 	c.takeCipherMode(m)
@@ -157,12 +158,14 @@ func (n *Network) move(old *Channel, m l3.Message, a Activation) {
 	n.open(c)
 }
 
+// TimeDifference returns the half bits between the cells of the last handover, as the mobile observes them.
+func (n *Network) TimeDifference() int { return n.timeDifference }
+
 // handoverAdvance returns the timing advance with which the mobile will arrive
 // (TS 45.010 annex A). Without synchronisation PHYSICAL INFORMATION gives it later.
-func handoverAdvance(old *Channel, target *Cell, m l3.Message) uint8 {
+func handoverAdvance(observed int, m l3.Message) uint8 {
 	const synchronized, preSynchronized, pseudoSynchronized = 1, 2, 3
-	// The observed and the real time difference are in half bits.
-	advance := int(old.Advance) + 2*(target.Timing-old.Cell.Timing)
+	advance := observed
 	switch octet(m, l3.IESynchronizationIndication, 0) & 3 {
 	case synchronized:
 	case pseudoSynchronized:

@@ -47,8 +47,9 @@ type Network struct {
 	requests []Event // the latest channel requests, oldest first
 	attempt  attempt
 	// accessPower is that of the last HANDOVER COMMAND, and accessBursts are how the mobile followed it.
-	accessPower  uint8
-	accessBursts []Radio
+	accessPower    uint8
+	accessBursts   []Radio
+	timeDifference int
 
 	down     []air.Block
 	arriving []arrival
