@@ -202,6 +202,9 @@ func (n *Network) answer(cell *Cell, m l3.Message, a Activation) {
 		return
 	}
 	c.before = c.after
+	if rest, _ := m.Element(l3.IERestOctets); m.Type == l3.ImmediateAssignment {
+		c.before.takeRestOctets(rest, c.allocation)
+	}
 	// A mobile that asks for a channel has left any that it had.
 	for _, old := range n.channels {
 		if old.heardAt != 0 || old.main.State() != datalink.Idle {
@@ -209,6 +212,19 @@ func (n *Network) answer(cell *Cell, m l3.Message, a Activation) {
 		}
 	}
 	n.open(c)
+}
+
+// takeRestOctets applies the frequency parameters for before the starting time, if
+// the IA Rest Octets have them (TS 44.018 10.5.2.16).
+func (t *tuning) takeRestOctets(rest []byte, allocation []uint16) {
+	const frequencyParameters = 0b10 // HL
+	if len(rest) == 0 || rest[0]>>6 != frequencyParameters || !t.description.Hopping {
+		return
+	}
+	if length := int(rest[0] & 0x3f); length >= 2 && length < len(rest) {
+		t.description.MAIO = rest[1] & 0x3f
+		t.hopping.MAIO, t.hopping.ARFCNs = t.description.MAIO, l3.MobileAllocation(rest[2:1+length]).ARFCNs(allocation)
+	}
 }
 
 // Answers reports whether an element of m is the reference of a recent CHANNEL REQUEST.
