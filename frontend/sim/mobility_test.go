@@ -1,0 +1,120 @@
+package sim_test
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/umpire-gsm/umpire/frontend/sim"
+	"github.com/umpire-gsm/umpire/rules"
+	"github.com/umpire-gsm/umpire/verdict"
+)
+
+// mobilityFaults are faults of the reference mobile, with the step of a case that must catch each.
+var mobilityFaults = []struct{ id, procedure, fault, step string }{
+	{"26.7.1", "", "keeps-old-tmsi", "14"},
+	{"26.7.2.1", "", "wrong-sres", "6"},
+	{"26.7.2.2", "", "ignores-ban", "10"},
+	{"26.7.2.2", "", "imeisv-without-sim", "17"},
+	{"26.7.3.1.3.1", "", "wrong-identity", "6"},
+	{"26.7.3.1.3.2", "", "wrong-identity", "6"},
+	{"26.7.3.2", "", "keeps-old-tmsi", "27"},
+	{"26.7.4.1.3.1", "", "keeps-old-tmsi", "9"},
+	{"26.7.4.1.3.2", "", "keeps-old-tmsi", "9"},
+	{"26.7.4.2.1", "k=2", "calls-without-service", "16"},
+	{"26.7.4.2.2.3.1", "", "ignores-ban", "10"},
+	{"26.7.4.2.2.3.2", "", "wrong-updating-type", "6"},
+	{"26.7.4.2.3", "", "calls-without-service", "12"},
+	{"26.7.4.2.4", "2", "calls-without-service", "17"},
+	{"26.7.4.2.4", "3", "short-forbidden-list", "14"},
+	{"26.7.4.3.1", "", "extra-channel-request", "4"},
+	{"26.7.4.3.2", "", "t3210-early", "50"},
+	{"26.7.4.3.2", "", "t3210-late", "50"},
+	{"26.7.4.3.2", "", "t3211-early", "7"},
+	{"26.7.4.3.3", "", "no-attempt-counter", "23"},
+	{"26.7.4.3.3", "", "no-radio-link-timeout", "11"},
+	{"26.7.4.3.4", "", "keeps-identity-after-failure", "54"},
+	{"26.7.4.4", "", "t3240-early", "7"},
+	{"26.7.4.4", "", "t3240-late", "7"},
+	{"26.7.4.5.1", "", "t3212-not-adjusted", "8"},
+	{"26.7.4.5.2", "", "t3212-not-reset", "22"},
+	{"26.7.4.5.3", "", "t3212-early", "8"},
+	{"26.7.4.5.4.1", "", "no-plmn-search", "9"},
+	{"26.7.4.5.4.2", "", "roams-in-manual-mode", "10"},
+	{"26.7.4.5.4.3", "", "plmn-search-early", "9"},
+	{"26.7.4.5.4.4", "", "plmn-search-abroad", "10"},
+	{"26.7.4.5.4.5", "", "plmn-search-abroad", "9"},
+	{"26.7.4.6", "", "t3212-early", "9"},
+	{"26.7.5.2", "", "waits-after-ciphering", "A9"},
+	{"26.7.5.3", "", "prefers-imsi", "4"},
+	{"26.7.5.4", "", "ignores-service-reject", "6"},
+	{"26.7.5.5", "", "keeps-identity-after-failure", "7"},
+	{"26.7.5.6", "", "no-mm-status", "7"},
+	{"26.7.5.7.1", "", "ignores-abort", "14"},
+	{"26.7.5.7.2", "", "t3212-late", "8"},
+	{"26.7.5.8.1", "", "always-follows-on", "7"},
+	{"26.7.5.8.2", "", "t3210-early", "after 4"},
+	{"26.7.5.8.3", "", "always-follows-on", "4"},
+}
+
+// Without a profile the judge has to follow every branch, so both ways are tried.
+func TestMobilityPasses(t *testing.T) {
+	for _, c := range mobilityCases(t) {
+		// These two put nothing on the air: only what the mobile indicates decides them.
+		want := verdict.Pass
+		if c.ID == "26.3.2" || c.ID == "26.3.3" {
+			want = verdict.Inconclusive
+		}
+		for _, run := range planCall(t, c) {
+			t.Run(run.String(), func(t *testing.T) {
+				t.Parallel()
+				file, result := captureCall(t, run)
+				if result.Stopped != "" || len(result.Warnings) > 0 {
+					t.Errorf("the simulator stopped with %q and warned %q", result.Stopped, result.Warnings)
+				}
+				for step, asSpecified := range result.Observed {
+					if !asSpecified {
+						t.Errorf("the mobile's indication at step %s is wrong", step)
+					}
+				}
+				for _, declared := range []*verdict.Profile{run.Profile, nil} {
+					if got := judgeCall(t, c, file, declared); got.Verdict != want {
+						t.Errorf("%s at step %q (%s), want %s", got.Verdict, got.Step, got.Reason, want)
+					}
+				}
+			})
+		}
+	}
+}
+
+func TestMobilityCatchesFaults(t *testing.T) {
+	cases := mobilityCases(t)
+	for _, want := range mobilityFaults {
+		t.Run(want.id+"/"+want.fault, func(t *testing.T) {
+			t.Parallel()
+			c := cases[slices.IndexFunc(cases, func(c *rules.Case) bool { return c.ID == want.id })]
+			runs := planCall(t, c)
+			run := runs[slices.IndexFunc(runs, func(r sim.Run) bool { return r.Procedure == want.procedure })]
+			file, _ := captureCall(t, run, want.fault)
+			if got := judgeCall(t, c, file, run.Profile); got.Verdict != verdict.Fail || got.Step != want.step {
+				t.Errorf("%s at step %q (%s), want fail at step %s", got.Verdict, got.Step, got.Reason, want.step)
+			}
+		})
+	}
+}
+
+// mobilityCases returns the cases of clauses 26.3 and 26.7.
+func mobilityCases(t *testing.T) []*rules.Case {
+	t.Helper()
+	catalogue, err := builtinCatalogue()
+	if err != nil {
+		t.Fatal(err)
+	}
+	cases := slices.DeleteFunc(slices.Clone(catalogue.Cases()), func(c *rules.Case) bool {
+		return !strings.HasPrefix(c.ID, "26.3.") && !strings.HasPrefix(c.ID, "26.7.")
+	})
+	if len(cases) != 40 {
+		t.Fatalf("the catalogue has %d cases of 26.3 and 26.7, want 40", len(cases))
+	}
+	return cases
+}
