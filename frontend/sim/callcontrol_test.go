@@ -154,15 +154,7 @@ func TestCallControlPasses(t *testing.T) {
 		for _, run := range planCall(t, c) {
 			t.Run(run.String(), func(t *testing.T) {
 				t.Parallel()
-				file, result := captureCall(t, run)
-				if result.Stopped != "" || len(result.Warnings) > 0 {
-					t.Errorf("the simulator stopped with %q and warned %q", result.Stopped, result.Warnings)
-				}
-				for step, asSpecified := range result.Observed {
-					if !asSpecified {
-						t.Errorf("the mobile's indication at step %s is wrong", step)
-					}
-				}
+				file := captureFaultless(t, run)
 				for _, declared := range []*verdict.Profile{run.Profile, nil} {
 					if got := judgeCall(t, c, file, declared); got.Verdict != verdict.Pass || got.Procedure != run.Procedure {
 						t.Errorf("%s %s at step %q: %s", got.Procedure, got.Verdict, got.Step, got.Reason)
@@ -250,4 +242,19 @@ func judgeCall(t *testing.T, c *rules.Case, file []byte, declared *verdict.Profi
 		t.Fatal(err)
 	}
 	return report.Results[0]
+}
+
+// captureFaultless returns the trace of a run in which nothing may go wrong.
+func captureFaultless(t *testing.T, run sim.Run) []byte {
+	t.Helper()
+	file, result := captureCall(t, run)
+	if result.Stopped != "" || len(result.Warnings) > 0 {
+		t.Errorf("the simulator stopped with %q and warned %q", result.Stopped, result.Warnings)
+	}
+	for step, asSpecified := range result.Observed {
+		if !asSpecified {
+			t.Errorf("the mobile's indication at step %s is wrong", step)
+		}
+	}
+	return file
 }

@@ -68,15 +68,7 @@ func TestMobilityPasses(t *testing.T) {
 		for _, run := range planCall(t, c) {
 			t.Run(run.String(), func(t *testing.T) {
 				t.Parallel()
-				file, result := captureCall(t, run)
-				if result.Stopped != "" || len(result.Warnings) > 0 {
-					t.Errorf("the simulator stopped with %q and warned %q", result.Stopped, result.Warnings)
-				}
-				for step, asSpecified := range result.Observed {
-					if !asSpecified {
-						t.Errorf("the mobile's indication at step %s is wrong", step)
-					}
-				}
+				file := captureFaultless(t, run)
 				for _, declared := range []*verdict.Profile{run.Profile, nil} {
 					if got := judgeCall(t, c, file, declared); got.Verdict != want {
 						t.Errorf("%s at step %q (%s), want %s", got.Verdict, got.Step, got.Reason, want)
