@@ -24,7 +24,8 @@ type Watch struct {
 	// Result takes each result when it is decided, and Finding each finding when it is first made.
 	Result  func(Result)
 	Finding func(Finding)
-	// Keep, if not 0, is how many of the latest results the Judge keeps for its report.
+	// Keep, if not 0, is how many results the Judge keeps for its report. Older ones
+	// make way, passes first, and are counted in Report.LeftOut.
 	Keep int
 }
 
@@ -39,6 +40,7 @@ type Judge struct {
 	capture  Capture
 	now      time.Duration
 	results  []pending
+	leftOut  Totals
 	findings *findings
 	// seenMobile is set once the mobile of Options.Mobile has turned up.
 	seenMobile bool
@@ -112,6 +114,7 @@ func (j *Judge) Report() *Report {
 		report.Results = append(report.Results, r.Result)
 	}
 	j.noteNotRun(report.Results)
+	report.LeftOut = j.leftOut
 	report.Findings = j.findings.list()
 	return report
 }
@@ -200,7 +203,9 @@ func (j *Judge) report(out *match.Outcome) {
 		r.first = r.Timeline[i].Frame
 	}
 	if keep := j.watch.Keep; keep > 0 && len(j.results) >= keep {
-		j.results = slices.Delete(j.results, 0, 1)
+		i := max(slices.IndexFunc(j.results, func(old pending) bool { return old.Verdict == Pass }), 0)
+		j.leftOut.count(&j.results[i].Result)
+		j.results = slices.Delete(j.results, i, i+1)
 	}
 	j.results = append(j.results, r)
 	if j.watch.Result != nil {

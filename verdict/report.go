@@ -1,9 +1,6 @@
 package verdict
 
-import (
-	"slices"
-	"time"
-)
+import "time"
 
 // Schema is the version of the JSON form of a Report. Later versions only add keys.
 const Schema = 1
@@ -25,6 +22,30 @@ type Report struct {
 	Results  []Result  `json:"results"`
 	Findings []Finding `json:"findings"`
 	Summary  Summary   `json:"summary"`
+	// LeftOut counts the results that made way for others in a long live capture.
+	LeftOut Totals `json:"results_left_out,omitzero"`
+}
+
+// Totals counts results by verdict, and their unverified steps.
+type Totals struct {
+	Pass         int `json:"pass"`
+	Fail         int `json:"fail"`
+	Inconclusive int `json:"inconc"`
+	Unverified   int `json:"unverified"`
+}
+
+// Results returns the number of results.
+func (t Totals) Results() int { return t.Pass + t.Fail + t.Inconclusive }
+
+func (t *Totals) count(r *Result) {
+	switch t.Unverified += len(r.Unverified); r.Verdict {
+	case Pass:
+		t.Pass++
+	case Fail:
+		t.Fail++
+	default:
+		t.Inconclusive++
+	}
 }
 
 // NewReport returns an empty report.
@@ -41,18 +62,28 @@ func (r *Report) Add(other *Report) {
 	r.Results = append(r.Results, other.Results...)
 	r.Findings = append(r.Findings, other.Findings...)
 	r.Summary.add(other.Summary)
+	r.LeftOut.Pass += other.LeftOut.Pass
+	r.LeftOut.Fail += other.LeftOut.Fail
+	r.LeftOut.Inconclusive += other.LeftOut.Inconclusive
+	r.LeftOut.Unverified += other.LeftOut.Unverified
+}
+
+// Totals counts all results, including those left out.
+func (r *Report) Totals() Totals {
+	totals := r.LeftOut
+	for i := range r.Results {
+		totals.count(&r.Results[i])
+	}
+	return totals
 }
 
 // Verdict returns Fail if a result fails, Pass if there are results and all pass,
 // and otherwise Inconclusive.
 func (r *Report) Verdict() Verdict {
-	has := func(v Verdict) bool {
-		return slices.ContainsFunc(r.Results, func(result Result) bool { return result.Verdict == v })
-	}
-	switch {
-	case has(Fail):
+	switch totals := r.Totals(); {
+	case totals.Fail > 0:
 		return Fail
-	case has(Inconclusive) || len(r.Results) == 0:
+	case totals.Inconclusive > 0 || totals.Pass == 0:
 		return Inconclusive
 	}
 	return Pass

@@ -63,7 +63,15 @@ func (w *Writer) paint(style lipgloss.Style, text string) string {
 func (w *Writer) printf(format string, args ...any) { fmt.Fprintf(w.out, format, args...) }
 
 // Report writes a whole report: each capture with its results and findings, then the totals.
-func (w *Writer) Report(r *verdict.Report) error {
+func (w *Writer) Report(r *verdict.Report) error { return w.report(r, true) }
+
+// Closing writes the rest of a report whose results have been written one by one.
+func (w *Writer) Closing(r *verdict.Report) error {
+	w.printf("\n")
+	return w.report(r, false)
+}
+
+func (w *Writer) report(r *verdict.Report, withResults bool) error {
 	var files []string
 	for _, c := range r.Captures {
 		if slices.Contains(files, c.File) {
@@ -71,7 +79,9 @@ func (w *Writer) Report(r *verdict.Report) error {
 		}
 		files = append(files, c.File)
 		w.capture(c)
-		w.results(slices.DeleteFunc(slices.Clone(r.Results), func(result verdict.Result) bool { return result.File != c.File }))
+		if withResults {
+			w.results(slices.DeleteFunc(slices.Clone(r.Results), func(result verdict.Result) bool { return result.File != c.File }))
+		}
 		w.findings(slices.DeleteFunc(slices.Clone(r.Findings), func(f verdict.Finding) bool { return f.File != c.File }))
 		w.printf("\n")
 	}
@@ -121,7 +131,13 @@ func (w *Writer) hasLadder(r verdict.Result) bool {
 
 // Result writes one result.
 func (w *Writer) Result(r verdict.Result) error {
-	w.result(r, w.hasLadder(r))
+	ladder := w.hasLadder(r)
+	if ladder {
+		w.printf("\n")
+	}
+	if w.result(r, ladder); ladder {
+		w.printf("\n")
+	}
 	return w.out.Flush()
 }
 
@@ -218,10 +234,7 @@ func (w *Writer) finding(f verdict.Finding) {
 
 // Summary writes the totals of a report, after a line for each of several results that does not pass.
 func (w *Writer) Summary(r *verdict.Report) error {
-	totals, unverified := map[verdict.Verdict]int{}, 0
 	for _, result := range r.Results {
-		totals[result.Verdict]++
-		unverified += len(result.Unverified)
 		if len(r.Results) > 1 && result.Verdict != verdict.Pass {
 			file := ""
 			if len(r.Captures) > 1 {
@@ -234,7 +247,11 @@ func (w *Writer) Summary(r *verdict.Report) error {
 		w.printf("%s\n", w.paint(w.unsure, "Nothing could be judged."))
 		return w.out.Flush()
 	}
-	w.printf("%s: %d pass, %d fail, %d inconclusive; %s; %s\n", w.paint(w.bold, count(len(r.Results), "result")),
-		totals[verdict.Pass], totals[verdict.Fail], totals[verdict.Inconclusive], count(unverified, "unverified step"), count(len(r.Findings), "finding"))
+	if n := r.LeftOut.Results(); n > 0 {
+		w.printf("%s\n", w.paint(w.faint, "counted below, but no longer kept: "+count(n, "earlier result")))
+	}
+	totals := r.Totals()
+	w.printf("%s: %d pass, %d fail, %d inconclusive; %s; %s\n", w.paint(w.bold, count(totals.Results(), "result")),
+		totals.Pass, totals.Fail, totals.Inconclusive, count(totals.Unverified, "unverified step"), count(len(r.Findings), "finding"))
 	return w.out.Flush()
 }

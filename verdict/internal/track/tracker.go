@@ -106,6 +106,9 @@ func (t *Tracker) Packet(p *dissect.Packet) {
 // Tick says that a live capture has gone on until now, on the clock of its
 // timestamps, although no frame may have come.
 func (t *Tracker) Tick(now time.Time) {
+	if !t.clock.air.started {
+		return // time counts from the first packet, as it does in a file
+	}
 	before := t.clock.now
 	t.clock.tick(now)
 	t.captured = t.captured && t.clock.now == before
