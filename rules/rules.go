@@ -61,10 +61,7 @@ func (c *Case) Script() (*script.Case, error) { return c.script() }
 // and folders. A declaration there replaces a built-in one of the same name.
 // Mistakes are returned joined, each an *Error.
 func Load(paths ...string) (*Catalogue, error) {
-	c := &Catalogue{timers: map[string]time.Duration{}, filters: map[string]compiled{}, callStates: map[string]filter.Expr{}}
-	for kind := range c.named {
-		c.named[kind] = map[string]*declaration{}
-	}
+	c := newCatalogue()
 	errs, err := c.addEmbedded()
 	if err != nil {
 		return nil, err
@@ -90,6 +87,14 @@ func Load(paths ...string) (*Catalogue, error) {
 	}
 	c.index()
 	return c, nil
+}
+
+func newCatalogue() *Catalogue {
+	c := &Catalogue{timers: map[string]time.Duration{}, filters: map[string]compiled{}, callStates: map[string]filter.Expr{}}
+	for kind := range c.named {
+		c.named[kind] = map[string]*declaration{}
+	}
+	return c
 }
 
 func (c *Catalogue) addEmbedded() (errs []*Error, err error) {

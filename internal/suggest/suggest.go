@@ -33,6 +33,9 @@ func Nearest(word string, candidates []string) []string {
 	for _, name := range candidates {
 		lower := strings.ToLower(name)
 		cost := levenshtein.ComputeDistance(word, lower)
+		if cost == 2 && swapped(word, lower) {
+			cost = 1
+		}
 		related := len(word) >= minPart && strings.Contains(lower, word) ||
 			len(last) >= minPart && strings.HasSuffix(lower, "."+last)
 		switch {
@@ -66,4 +69,14 @@ func Hint(names []string) string {
 		list = strings.Join(names[:len(names)-1], ", ") + " or " + list
 	}
 	return "; did you mean " + list + "?"
+}
+
+// swapped reports whether two words differ only in the order of two neighbouring letters.
+func swapped(a, b string) bool {
+	for i := 0; len(a) == len(b) && i+1 < len(a); i++ {
+		if a[i] != b[i] {
+			return a[i] == b[i+1] && a[i+1] == b[i] && a[i+2:] == b[i+2:]
+		}
+	}
+	return false
 }

@@ -353,7 +353,7 @@ func (m *mutation) rebuild(i int, id field.ID, try func(edit)) {
 		with(l3.Edit(p.Message).Add(id))
 		// The second of two elements with one IEI exists only after the first.
 		if first, ok := field.Lookup(strings.TrimSuffix(id.String(), "2") + "1"); ok {
-			with(l3.Edit(p.Message).Add(first).Add(id))
+			with(l3.Edit(p.Message).Put(first, []byte{}).Put(id, []byte{}))
 		}
 		return
 	}

@@ -66,7 +66,7 @@ func (e *Engine) stands(r *Run) bool {
 	}
 	d := r.best.dev
 	if d == nil {
-		return c.Interest == Named || seen.connected || seen.marked || c.Interest == Listed
+		return c.Interest >= Listed || seen.marked || (seen.connected && (c.Field() || mayBeTestNetwork(r.best.last.Cell)))
 	}
 	if r.nested || r.explained || r.doubtful() || !seen.inBody {
 		return false
@@ -80,6 +80,10 @@ func (e *Engine) stands(r *Run) bool {
 	}
 	return seen.marked || (c.Interest >= Listed && d.verdict() == Fail)
 }
+
+// mayBeTestNetwork reports whether a cell can be the default one of clause 26.1.1. A case
+// that looks like ordinary traffic is recognised only there.
+func mayBeTestNetwork(c *track.Cell) bool { return c == nil || !c.LAI.Known || c.LAI.Value.MCC == "001" }
 
 // demote keeps a run of a named case in case it gets no result.
 func (e *Engine) demote(r *Run) {

@@ -37,7 +37,7 @@ func (t *thread) match(m *script.Message, in *input) {
 		t.stop(d)
 		return
 	}
-	if in.Kind == track.Assignment && !m.ForAnother && in.Request == nil && t.accessing && !t.retransmits(in) {
+	if in.Kind == track.Assignment && !m.ForAnother && in.Request == nil && t.accessing && (!t.retransmits(in) || in.Cell != t.last.Cell) {
 		t.stop(&deviation{kind: ssDeparts, event: in.Event, text: "its assignment answers no CHANNEL REQUEST in the capture"})
 		return
 	}
