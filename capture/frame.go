@@ -1,5 +1,5 @@
-// Package capture reads frames from capture files and pipes, finds the GSMTAP in
-// them, and writes them to pcapng with comments.
+// Package capture reads frames from capture files, pipes and live taps, finds the
+// GSMTAP in them, and writes them to pcapng with comments.
 //
 // The container is chosen by content: pcap or pcapng, plain or compressed with
 // gzip, zstd or xz. Frames are numbered as Wireshark numbers them.

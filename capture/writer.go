@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"net"
+	"net/netip"
 	"slices"
 	"strings"
 	"time"
@@ -26,10 +27,11 @@ const (
 // Writer writes pcapng with nanosecond timestamps. It writes the blocks itself,
 // since pcapgo's writer has no comments and only 8 bits of link type.
 //
-// Output is buffered until Flush. After a write fails, every call returns that error.
+// Output is buffered until Flush, and is written in whole blocks. After a write fails, every call returns that error.
 type Writer struct {
 	out        *bufio.Writer
 	interfaces map[Interface]uint32
+	size       int64
 	block      []byte
 	datagram   []byte
 	wrapper    wrapper
@@ -60,7 +62,7 @@ func (w *Writer) WriteFrame(f *Frame, comments ...string) error {
 	switch {
 	case len(data) == 0 && f.GSMTAP != nil:
 		var err error
-		if data, err = w.wrapper.wrap(f.GSMTAP); err != nil {
+		if data, err = w.wrapper.wrap(f.GSMTAP, netip.AddrPortFrom(loopback, gsmtap.Port), loopback); err != nil {
 			return err
 		}
 	case len(data) > MaxPacket:
@@ -93,6 +95,9 @@ func (w *Writer) Flush() error {
 	}
 	return w.out.Flush()
 }
+
+// Size returns the length of the output so far, including what is buffered.
+func (w *Writer) Size() int64 { return w.size }
 
 // copyOptions keeps a packet's options: from a big-endian file, those whose layout is known.
 func (w *Writer) copyOptions(f *Frame) {
@@ -182,36 +187,52 @@ func (w *Writer) end() error {
 	size := uint32(len(w.block) + 4)
 	binary.LittleEndian.PutUint32(w.block[4:], size)
 	w.block = binary.LittleEndian.AppendUint32(w.block, size)
+	if len(w.block) > w.out.Available() {
+		_ = w.out.Flush() // Write returns the error
+	}
+	w.size += int64(size)
 	_, err := w.out.Write(w.block)
 	return err
 }
 
-// wrapper puts GSMTAP into Ethernet, IPv4 and UDP, from loopback to loopback.
+// wrapper puts a datagram into Ethernet, IP and UDP, addressed to GSMTAP's port.
 type wrapper struct {
 	buffer   gopacket.SerializeBuffer
 	ethernet layers.Ethernet
-	ip       layers.IPv4
+	ipv4     layers.IPv4
+	ipv6     layers.IPv6
+	from, to [16]byte
 	udp      layers.UDP
 	payload  gopacket.Payload
 }
 
-func (w *wrapper) wrap(datagram []byte) ([]byte, error) {
-	if len(datagram) > maxDatagram {
-		return nil, fmt.Errorf("GSMTAP of %d octets does not fit a UDP datagram", len(datagram))
-	}
+// ipLayer is an IP header of either version.
+type ipLayer interface {
+	gopacket.NetworkLayer
+	gopacket.SerializableLayer
+}
+
+func (w *wrapper) wrap(datagram []byte, from netip.AddrPort, to netip.Addr) ([]byte, error) {
 	if w.buffer == nil {
-		mac, loopback := make(net.HardwareAddr, 6), net.IP{127, 0, 0, 1}
-		w.ethernet = layers.Ethernet{SrcMAC: mac, DstMAC: mac, EthernetType: layers.EthernetTypeIPv4}
-		w.ip = layers.IPv4{Version: 4, TTL: 64, Flags: layers.IPv4DontFragment, Protocol: layers.IPProtocolUDP, SrcIP: loopback, DstIP: loopback}
-		w.udp = layers.UDP{SrcPort: gsmtap.Port, DstPort: gsmtap.Port}
-		if err := w.udp.SetNetworkLayerForChecksum(&w.ip); err != nil {
-			return nil, err
-		}
+		mac := make(net.HardwareAddr, 6)
+		w.ethernet = layers.Ethernet{SrcMAC: mac, DstMAC: mac}
+		w.ipv4 = layers.IPv4{Version: 4, TTL: 64, Flags: layers.IPv4DontFragment, Protocol: layers.IPProtocolUDP, SrcIP: w.from[12:], DstIP: w.to[12:]}
+		w.ipv6 = layers.IPv6{Version: 6, HopLimit: 64, NextHeader: layers.IPProtocolUDP, SrcIP: w.from[:], DstIP: w.to[:]}
 		w.buffer = gopacket.NewSerializeBuffer()
 	}
-	w.payload = datagram
+	w.from, w.to, w.payload = from.Addr().As16(), to.As16(), datagram
+	w.udp.SrcPort, w.udp.DstPort = layers.UDPPort(from.Port()), gsmtap.Port
+	var ip ipLayer = &w.ipv6
+	if w.ethernet.EthernetType = layers.EthernetTypeIPv6; from.Addr().Unmap().Is4() {
+		if ip, w.ethernet.EthernetType = &w.ipv4, layers.EthernetTypeIPv4; len(datagram) > maxDatagram {
+			return nil, fmt.Errorf("GSMTAP of %d octets does not fit a UDP datagram", len(datagram))
+		}
+	}
+	if err := w.udp.SetNetworkLayerForChecksum(ip); err != nil {
+		return nil, err
+	}
 	options := gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}
-	err := gopacket.SerializeLayers(w.buffer, options, &w.ethernet, &w.ip, &w.udp, &w.payload)
+	err := gopacket.SerializeLayers(w.buffer, options, &w.ethernet, ip, &w.udp, &w.payload)
 	return w.buffer.Bytes(), err
 }
 

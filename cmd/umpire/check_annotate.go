@@ -40,17 +40,20 @@ func (c *checkCommand) checkAndAnnotate(ctx context.Context, checker *verdict.Ch
 	if report == nil {
 		return nil, readErr
 	}
-	return report, errors.Join(readErr, atomicfile.Write(c.annotate, inputs, func(w io.Writer) error {
-		if err := spool.Flush(); err != nil {
-			return err
-		}
-		frames, err := capture.Open(c.capture, temp.Name())
-		if err != nil {
-			return err
-		}
-		defer frames.Close()
-		return capture.Annotate(w, frames, report.Comments())
-	}))
+	if err := spool.Flush(); err != nil {
+		return report, errors.Join(readErr, err)
+	}
+	return report, errors.Join(readErr, writeAnnotated(c.annotate, temp.Name(), report, c.capture, inputs))
+}
+
+// writeAnnotated copies the capture in spool to path, with a report's comments.
+func writeAnnotated(path, spool string, report *verdict.Report, opts capture.Options, inputs []string) error {
+	frames, err := capture.Open(opts, spool)
+	if err != nil {
+		return err
+	}
+	defer frames.Close()
+	return atomicfile.Write(path, inputs, func(w io.Writer) error { return capture.Annotate(w, frames, report.Comments()) })
 }
 
 // spooling is a trace that copies its frames as they are read.

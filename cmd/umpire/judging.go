@@ -60,11 +60,18 @@ func (f *judgeFlags) options() (opts verdict.Options, err error) {
 type outputFlags struct {
 	format         string
 	verbose, brief bool
+	// shown is set once the results have been written as text, each when it was decided.
+	shown bool
 }
 
 // formats holds the writer of each --format.
 var formats = map[string]func(io.Writer, *verdict.Report, *outputFlags) error{
-	"text": func(w io.Writer, r *verdict.Report, f *outputFlags) error { return text.New(w, f.detail()).Report(r) },
+	"text": func(w io.Writer, r *verdict.Report, f *outputFlags) error {
+		if f.shown {
+			return text.New(w, f.detail()).Closing(r)
+		}
+		return text.New(w, f.detail()).Report(r)
+	},
 	"json": func(w io.Writer, r *verdict.Report, _ *outputFlags) error { return writeJSON(w, r) },
 }
 

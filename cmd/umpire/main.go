@@ -40,7 +40,9 @@ func newRoot() *cobra.Command {
 
 // run executes the command line and returns the exit status.
 func run() int {
-	err := newRoot().Execute()
+	root := newRoot()
+	root.SetArgs(withExtcap(os.Args[1:]))
+	err := root.Execute()
 	var code exitCode
 	switch {
 	case err == nil:
