@@ -83,7 +83,9 @@ func (e *Engine) stands(r *Run) bool {
 
 // mayBeTestNetwork reports whether a cell can be the default one of clause 26.1.1. A case
 // that looks like ordinary traffic is recognised only there.
-func mayBeTestNetwork(c *track.Cell) bool { return c == nil || !c.LAI.Known || c.LAI.Value.MCC == "001" }
+func mayBeTestNetwork(c *track.Cell) bool {
+	return c == nil || !c.LAI.Known || c.LAI.Value.MCC == "001"
+}
 
 // demote keeps a run of a named case in case it gets no result.
 func (e *Engine) demote(r *Run) {
@@ -259,7 +261,7 @@ func (e *Engine) asFallback(r *Run) *Outcome {
 	switch {
 	case stimulated && r.lane.mobile != nil && r.lane.mobile.Connection == nil && len(e.lanes) > 1:
 		out.Verdict, out.Reason = Inconclusive, "the case is not in the capture: no paged mobile was seen to take part"
-	case !stimulated && seen.beyond == 0 && (d.kind != absent || !seen.inBody || d.steps == 0):
+	case !stimulated && seen.beyond == 0 && (!d.kind.timed() || d.steps == 0):
 		out.Verdict, out.Reason = Inconclusive, "the case is not in the capture; the nearest thing to it has "+out.Reason
 	}
 	return out

@@ -3,6 +3,7 @@ package match
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/umpire-gsm/umpire/dissect/field"
 	"github.com/umpire-gsm/umpire/dissect/filter"
@@ -56,8 +57,8 @@ type cellState struct {
 	// required are the conditions on each cell's broadcasts that are in force.
 	required [script.Cells][]requirement
 	// carrier is the ARFCN that the simulator would use, which settles a tie.
-	carrier [script.Cells]filter.Expr
-	off     [script.Cells]bool
+	carrier    [script.Cells]filter.Expr
+	named, off [script.Cells]bool
 }
 
 // requirement is a condition on all of a cell's system information, or on one message of it.
@@ -74,8 +75,8 @@ func (s *cellState) clone() *cellState {
 	return &c
 }
 
-// offAir reports whether the rule has taken a cell off the air, so that there may be nothing to capture.
-func (s *cellState) offAir() bool { return s != nil && slices.Contains(s.off[:], true) }
+// offAir reports whether the rule has taken all its cells off the air, so that there is nothing to capture.
+func (s *cellState) offAir() bool { return s != nil && s.off[0] && s.off == s.named }
 
 // setCell does a step that declares or changes a cell.
 func (t *thread) setCell(c *script.Cell) {
@@ -99,6 +100,7 @@ func (t *thread) setCell(c *script.Cell) {
 	i := c.Name.Index()
 	kept := slices.DeleteFunc(slices.Clone(t.cells.required[i]), func(r requirement) bool { return slices.ContainsFunc(r.Fields, named.Has) })
 	t.cells.required[i] = append(kept, added...)
+	t.cells.named[i] = true
 	lit := c.On && t.cells.off[i] && t.run.engine.cfg.Capture.Shows().BCCH
 	t.cells.off[i] = (t.cells.off[i] || c.Off) && !c.On
 	if c.ARFCN != nil {
@@ -106,6 +108,12 @@ func (t *thread) setCell(c *script.Cell) {
 	}
 	if c.Initial {
 		t.goTo(t.node.Next)
+		return
+	}
+	// A run that starts with a cell going off the air can only start there.
+	if c.Off && t.run.origin && !t.begun() && t.run.engine.cfg.Capture.Shows().BCCH {
+		t.due = t.since + darkLimit
+		t.wait()
 		return
 	}
 	if t.lighting = lit; (t.begun() || t.run.origin) && (lit || (len(added) > 0 && !t.cells.off[i] && !t.broadcasts(c.Name))) {
@@ -122,6 +130,28 @@ func (t *thread) broadcasts(name script.CellName) bool {
 	return slices.ContainsFunc(t.candidates(name), func(c *track.Cell) bool { truth, _ := t.meets(c, name); return truth == filter.True })
 }
 
+// darkLimit is how long a cell is not heard before it counts as off the air.
+const darkLimit = time.Second
+
+// watchDark goes on if a cell has gone off the air, and otherwise looks again later.
+func (t *thread) watchDark(c *script.Cell, now time.Duration) {
+	cells := t.candidates(c.Name)
+	i := slices.IndexFunc(cells, func(cell *track.Cell) bool {
+		return cell.Heard.At >= t.since && cell.Heard.Frame != 0 && now-cell.Heard.At > darkLimit
+	})
+	if i < 0 {
+		t.due = now + darkLimit/2
+		t.wait()
+		return
+	}
+	heard := cells[i].Heard
+	t.cells = t.cells.clone()
+	t.cells.bound[c.Name.Index()] = cells[i]
+	t.since, t.active, t.reach, t.steps, t.inBody = heard.At, heard.At, 2*heard.Frame+1, 1, t.node.Phase == script.Body
+	t.note(nil)
+	t.goTo(t.node.Next)
+}
+
 // announces reports whether a cell whose broadcast has begun or changed is the named
 // one as the rule now wants it.
 func (t *thread) announces(name script.CellName, c *track.Cell) bool {
@@ -132,6 +162,14 @@ func (t *thread) announces(name script.CellName, c *track.Cell) bool {
 // considerBroadcast waits for a change of a cell's system information to show.
 func (t *thread) considerBroadcast(c *script.Cell, in *input) {
 	switch {
+	case c.Off:
+		t.resume(func() { t.watchDark(c, in.At) }, func(u *thread) {
+			if u.begun() {
+				u.consider(in)
+			} else {
+				u.wait()
+			}
+		})
 	case in.Kind == track.Broadcast && t.announces(c.Name, in.Cell):
 		if t.lighting {
 			t.cells = t.cells.clone()

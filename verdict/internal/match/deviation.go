@@ -61,6 +61,11 @@ const (
 // mobiles reports whether the kind is one that can be the mobile's fault.
 func (k deviationKind) mobiles() bool { return k <= absent }
 
+// timed reports whether the fault lies in when the mobile sent, or in that it did not.
+func (k deviationKind) timed() bool {
+	return k == tooEarly || k == tooLate || k == silenceBroken || k == absent
+}
+
 // unmatched reports whether the awaited step never came.
 func (k deviationKind) unmatched() bool { return k >= unexpectedMessage && k < ruleStop }
 
@@ -146,6 +151,9 @@ func (t *thread) deviate(d *deviation) {
 // stop records a deviation and ends the thread.
 func (t *thread) stop(d *deviation) {
 	t.deviate(d)
+	if d.kind == ruleStop && t.held == nil {
+		t.dev.stopper = t.last
+	}
 	if ev := d.event; ev != nil && t.held == nil {
 		t.dev.stopper = ev
 		t.dev.released = t.dev.released || (ev.Kind == track.Message && ev.Packet.Message.Type == l3.ChannelRelease)

@@ -280,6 +280,10 @@ func (t *thread) tick(now time.Duration) {
 		t.resume(func() { t.endSilence(s) }, func(u *thread) { u.tick(now) })
 		return
 	}
+	if c, ok := t.node.Action.(*script.Cell); ok && c.Off {
+		t.watchDark(c, now)
+		return
+	}
 	if t.unshowable() {
 		t.resume(t.skip, func(u *thread) { u.tick(now) })
 		return
@@ -335,7 +339,7 @@ func (t *thread) close() {
 	at := t.run.engine.heard
 	if s, ok := t.node.Action.(*script.Silence); ok && (at >= t.earliest || (t.cells.offAir() && t.run.engine.now.At >= t.earliest)) {
 		t.endSilence(s)
-	} else if t.unshowable() {
+	} else if c, ok := t.node.Action.(*script.Cell); t.unshowable() || (ok && c.Off) {
 		t.skip()
 	} else if t.latest != never && !t.explicit && at < t.latest+t.slack() {
 		t.stop(&deviation{kind: captureEnds})
