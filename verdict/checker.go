@@ -16,6 +16,7 @@ import (
 	"github.com/umpire-gsm/umpire/internal/profile"
 	"github.com/umpire-gsm/umpire/rules"
 	"github.com/umpire-gsm/umpire/verdict/internal/match"
+	"github.com/umpire-gsm/umpire/verdict/internal/procedure"
 )
 
 // Profile is what is declared about a mobile: its PICS and PIXIT.
@@ -39,13 +40,23 @@ type Options struct {
 	Strict bool
 	// Mobile, an IMSI, TMSI or IMEI, limits results and findings to one mobile.
 	Mobile string
+	// Disable names monitors that are to give no findings, and to fail no procedure.
+	Disable []string
+	// Redact gives pseudonyms for identities and numbers, and leaves out the text of short
+	// messages and USSD, in all that a Judge reports. The pseudonyms depend on RedactKey, a
+	// secret of at least 16 bytes; without one they hold only for this Checker.
+	Redact    bool
+	RedactKey []byte
 }
 
 // Checker judges captures. It is safe for concurrent use.
 type Checker struct {
-	opts   Options
-	cases  []*match.Case
-	mobile string
+	opts       Options
+	cases      []*match.Case
+	procedures []*procedure.Case
+	mobile     string
+	disabled   map[string]bool
+	redactor   *redactor
 }
 
 // New compiles the cases.
@@ -58,6 +69,12 @@ func New(opts Options) (*Checker, error) {
 	}
 	c := &Checker{opts: opts}
 	if c.mobile, err = canonicalIdentity(opts.Mobile); err != nil {
+		return nil, err
+	}
+	if c.disabled, err = disabledRules(opts.Disable); err != nil {
+		return nil, err
+	}
+	if c.redactor, err = newRedactor(&opts); err != nil {
 		return nil, err
 	}
 	selected, err := opts.Catalogue.Select(opts.Cases...)
@@ -76,16 +93,26 @@ func New(opts Options) (*Checker, error) {
 			interest = match.Named
 		case slices.Contains(selected, each):
 			interest = match.Listed
-		case strings.HasPrefix(each.ID, "field/"):
-			continue
 		}
-		compiled, err := each.Script()
-		if err != nil {
+		if err := c.add(each, interest); err != nil {
 			return nil, err
 		}
-		c.cases = append(c.cases, match.NewCase(compiled, interest))
 	}
 	return c, nil
+}
+
+func (c *Checker) add(each *rules.Case, interest match.Interest) error {
+	compiled, err := each.Script()
+	if err != nil {
+		return err
+	}
+	if !procedure.InSuite(each.ID) {
+		c.cases = append(c.cases, match.NewCase(compiled, interest))
+		return nil
+	}
+	p, err := procedure.NewCase(compiled, interest)
+	c.procedures = append(c.procedures, p)
+	return err
 }
 
 // canonicalIdentity writes an identity as the tracker does.
@@ -114,7 +141,9 @@ func (c *Checker) Check(file string, src capture.Source) (*Report, error) {
 	}
 	report := judge.Close()
 	if warner, ok := src.(interface{ Warnings() []string }); ok {
-		report.Captures[0].Warnings = append(report.Captures[0].Warnings, warner.Warnings()...)
+		for _, warning := range warner.Warnings() {
+			report.Captures[0].Warnings = append(report.Captures[0].Warnings, c.redactor.label(warning))
+		}
 	}
 	if errors.Is(err, io.EOF) {
 		err = nil

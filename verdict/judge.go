@@ -14,6 +14,8 @@ import (
 	"github.com/umpire-gsm/umpire/internal/profile"
 	"github.com/umpire-gsm/umpire/rules"
 	"github.com/umpire-gsm/umpire/verdict/internal/match"
+	"github.com/umpire-gsm/umpire/verdict/internal/monitor"
+	"github.com/umpire-gsm/umpire/verdict/internal/procedure"
 	"github.com/umpire-gsm/umpire/verdict/internal/track"
 )
 
@@ -31,17 +33,22 @@ type Watch struct {
 
 // Judge judges one capture. It is not safe for concurrent use.
 type Judge struct {
-	checker *Checker
-	watch   Watch
-	decoder *dissect.Decoder
-	tracker *track.Tracker
-	engine  *match.Engine
+	checker    *Checker
+	watch      Watch
+	decoder    *dissect.Decoder
+	tracker    *track.Tracker
+	engine     *match.Engine
+	procedures *procedure.Follower
+	monitors   *monitor.Monitors
 
 	capture  Capture
 	now      time.Duration
 	results  []pending
 	leftOut  Totals
 	findings *findings
+	tally    *tally
+	// occurredCases holds the field procedures that have a result.
+	occurredCases map[string]bool
 	// seenMobile is set once the mobile of Options.Mobile has turned up.
 	seenMobile bool
 }
@@ -55,14 +62,21 @@ type pending struct {
 
 // Start returns a Judge for a capture, which reports call file.
 func (c *Checker) Start(file string, watch Watch) *Judge {
-	j := &Judge{checker: c, watch: watch, decoder: dissect.NewDecoder()}
-	j.capture = Capture{File: file, Profile: c.opts.ProfileName, Strict: c.opts.Strict, Warnings: []string{}}
-	j.findings = newFindings(j)
+	j := &Judge{checker: c, watch: watch, decoder: dissect.NewDecoder(), occurredCases: map[string]bool{}}
+	j.capture = Capture{
+		File: c.redactor.label(file), Profile: c.redactor.label(c.opts.ProfileName), Warnings: []string{},
+		Strict: c.opts.Strict, Redacted: c.opts.Redact, Disabled: slices.Sorted(maps.Keys(c.disabled)),
+	}
+	j.findings, j.tally = newFindings(j), newTally(j)
 	j.tracker = track.New((*sink)(j), track.Options{Known: declaredIdentities(c.opts.Profile)})
 	j.engine = match.New(match.Config{
 		Cases: c.cases, Capture: j.tracker, Profile: c.opts.Profile, Strict: c.opts.Strict,
 		Observed: c.opts.Observed.answer, Follows: j.follows, Report: j.report, SetAside: j.findings.setAside,
 	})
+	j.procedures = procedure.New(procedure.Config{
+		Cases: c.procedures, Capture: j.tracker, Profile: c.opts.Profile, Strict: c.opts.Strict, Report: j.occurred,
+	})
+	j.monitors = monitor.New(j.tracker, c.opts.Profile.Duration(profile.AnswerTime), j.findings.found)
 	return j
 }
 
@@ -96,8 +110,9 @@ func (j *Judge) Tick(now time.Time) { j.tracker.Tick(now) }
 func (j *Judge) Close() *Report {
 	j.tracker.Close()
 	j.engine.Close()
+	j.reportAbsent()
 	if j.checker.mobile != "" && !j.seenMobile {
-		j.capture.Warnings = append(j.capture.Warnings, "no mobile in the capture has the identity "+j.checker.mobile)
+		j.capture.Warnings = append(j.capture.Warnings, "no mobile in the capture has the identity "+j.checker.redactor.pseudonym(j.checker.mobile))
 	}
 	return j.Report()
 }
@@ -110,12 +125,12 @@ func (j *Judge) Report() *Report {
 		return cmp.Or(cmp.Compare(a.first, b.first), rules.CompareIDs(a.Case, b.Case))
 	})
 	for _, r := range results {
-		r.Mobile = nameOf(r.mobile)
+		r.Mobile = j.nameOf(r.mobile)
 		report.Results = append(report.Results, r.Result)
 	}
 	j.noteNotRun(report.Results)
 	report.LeftOut = j.leftOut
-	report.Findings = j.findings.list()
+	report.Findings, report.Summary = j.findings.list(), j.tally.summary()
 	return report
 }
 
@@ -179,11 +194,15 @@ func (j *Judge) noteNotRun(results []Result) {
 	}
 }
 
-func nameOf(m *track.Mobile) string {
-	if m == nil {
+// nameOf returns what reports call a mobile, which may be nil.
+func (j *Judge) nameOf(m *track.Mobile) string {
+	if m = m.Current(); m == nil {
 		return ""
 	}
-	return m.Name()
+	if name := m.Name(); strings.HasPrefix(name, "mobile ") { // it has shown no identity
+		return name
+	}
+	return j.checker.redactor.pseudonym(m.Name())
 }
 
 // follows reports whether a mobile is one that the user asked about.
@@ -198,7 +217,7 @@ func (j *Judge) follows(m *track.Mobile) bool {
 }
 
 func (j *Judge) report(out *match.Outcome) {
-	r := pending{Result: newResult(j.capture.File, out), mobile: out.Mobile}
+	r := pending{Result: j.newResult(out), mobile: out.Mobile}
 	if i := slices.IndexFunc(r.Timeline, func(e Entry) bool { return e.Frame != 0 }); i >= 0 {
 		r.first = r.Timeline[i].Frame
 	}
@@ -218,17 +237,13 @@ type sink Judge
 
 func (s *sink) Event(ev *track.Event) {
 	j := (*Judge)(s)
-	if ev.Kind == track.Merge {
-		for i := range j.results {
-			if j.results[i].mobile == ev.Other {
-				j.results[i].mobile = ev.Mobile
-			}
-		}
-	}
 	if j.watch.Entry != nil && ev.Mobile != nil && match.Notable(ev) && j.follows(ev.Mobile) {
-		j.watch.Entry(ev.Mobile.Name(), frameEntry(ev))
+		j.watch.Entry(j.nameOf(ev.Mobile), j.frameEntry(ev))
 	}
-	j.findings.event(ev)
+	j.tally.event(ev)
+	j.procedures.Event(ev)
+	j.monitors.Event(ev)
+	j.procedures.Settle(ev)
 	j.engine.Event(ev)
 }
 

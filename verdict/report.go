@@ -99,6 +99,8 @@ type Capture struct {
 	Warnings []string       `json:"warnings"`
 	// Dropped counts the frames that the source knows it lost.
 	Dropped int `json:"dropped,omitempty"`
+	// FindingsLeftOut counts the findings that made way for later ones in a very long capture.
+	FindingsLeftOut int `json:"findings_left_out,omitempty"`
 	// Dialects are the producer's habits that were corrected.
 	Dialects []string `json:"dialects,omitempty"`
 	// Clock is "frame numbers" or "timestamps", and ClockReason says why.
@@ -112,7 +114,11 @@ type Capture struct {
 	SHA256  string `json:"sha256,omitempty"`
 	Profile string `json:"profile,omitempty"`
 	Strict  bool   `json:"strict,omitempty"`
-	Version string `json:"version,omitempty"`
+	// Redacted is set where identities are pseudonyms, and personal octets zero.
+	Redacted bool `json:"redacted,omitempty"`
+	// Disabled names the monitors that were switched off.
+	Disabled []string `json:"disabled,omitempty"`
+	Version  string   `json:"version,omitempty"`
 }
 
 // Result is the verdict on one run of a case.

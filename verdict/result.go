@@ -1,7 +1,7 @@
 package verdict
 
 import (
-	"encoding/hex"
+	"slices"
 	"time"
 
 	"github.com/umpire-gsm/umpire/dissect/l3"
@@ -18,9 +18,9 @@ func seconds(d time.Duration) float64 {
 	return float64(d.Round(time.Millisecond).Milliseconds()) / 1000
 }
 
-func newResult(file string, out *match.Outcome) Result {
+func (j *Judge) newResult(out *match.Outcome) Result {
 	r := Result{
-		File: file, Case: out.Case.ID, Title: out.Case.Title, Alike: out.Alike, Candidates: out.Candidates, Mobile: nameOf(out.Mobile),
+		File: j.capture.File, Case: out.Case.ID, Title: out.Case.Title, Alike: out.Alike, Candidates: out.Candidates, Mobile: j.nameOf(out.Mobile),
 		Verdict: verdicts[out.Verdict], Step: out.Step, Frame: out.Frame, Reason: out.Reason, Expected: out.Expected, Seen: out.Seen,
 		Outcome: out.Text, Unverified: append([]string{}, out.Unverified...), Steps: []Step{},
 	}
@@ -30,10 +30,11 @@ func newResult(file string, out *match.Outcome) Result {
 	for _, s := range out.Steps {
 		r.Steps = append(r.Steps, Step{Step: s.Label, Text: s.Text, Status: statuses[s.Status], Frames: append([]int{}, s.Frames...)})
 	}
+	r.Timeline = slices.Grow(r.Timeline, len(out.Timeline))
 	for _, e := range out.Timeline {
 		entry := Entry{Time: seconds(e.At), Text: e.Text}
 		if e.Event != nil {
-			entry = frameEntry(e.Event)
+			entry = j.frameEntry(e.Event)
 		}
 		entry.Step, entry.Status, entry.Note = e.Label, statuses[e.Status], e.Note
 		if w := e.Window; w != nil {
@@ -41,6 +42,7 @@ func newResult(file string, out *match.Outcome) Result {
 		}
 		r.Timeline = append(r.Timeline, entry)
 	}
+	j.checker.redactor.result(&r, out)
 	return r
 }
 
@@ -52,17 +54,21 @@ func sideOf(dir l3.Direction) Side {
 }
 
 // frameEntry describes an event that has a frame.
-func frameEntry(ev *track.Event) Entry {
+func (j *Judge) frameEntry(ev *track.Event) Entry {
 	p := ev.Packet
 	entry := Entry{
-		Time: seconds(ev.At), Frame: ev.Frame, From: sideOf(p.Direction()), Text: match.Name(ev), Details: match.Details(ev),
-		Status: Skipped, Layer: 3, Octets: hex.EncodeToString(p.Message.Raw),
+		Time: seconds(ev.At), Frame: ev.Frame, From: sideOf(p.Direction()), Text: match.Name(ev),
+		Status: Skipped, Layer: 3, Octets: j.checker.redactor.octets(ev),
 	}
 	switch ev.Kind {
 	case track.ChannelRequest, track.AccessBurst:
-		entry.Layer, entry.Octets = 1, hex.EncodeToString([]byte{p.RA})
+		entry.Layer = 1
 	case track.Link, track.Fill, track.Speech:
-		entry.Layer, entry.Octets = 2, hex.EncodeToString(p.Header.Payload)
+		entry.Layer = 2
+	}
+	// Naming the fields of a message is costly, and most have no details.
+	if m := p.Message; m.Has(l3.IECause) || m.Has(l3.IERejectCause) || m.Has(l3.IERRCause) || m.Has(l3.IECallState) {
+		entry.Details = match.Details(ev)
 	}
 	if !p.Bare {
 		entry.Channel = p.ChannelName()

@@ -22,6 +22,7 @@ func (c *checkCommand) checkAnnotate(traces [][]string, inputs []string) error {
 	case len(traces) > 1:
 		return fmt.Errorf("--annotate copies one trace, but %d are given", len(traces))
 	}
+	c.judge.warnUnredacted("--annotate")
 	return atomicfile.Check(c.annotate, inputs...)
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -22,6 +23,11 @@ type judgeFlags struct {
 	profile, observed string
 	strict            bool
 	mobile            string
+	disable           []string
+	redact            bool
+	redactKey         string
+	// warnings takes what options has to say.
+	warnings func() io.Writer
 }
 
 func (f *judgeFlags) register(cmd *cobra.Command) {
@@ -32,16 +38,36 @@ func (f *judgeFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.observed, "observed", "", "an operator's answers for steps that no trace shows, as a YAML `FILE`")
 	flags.BoolVar(&f.strict, "strict", false, "make coding defects deviations, and unverified steps inconclusive")
 	flags.StringVar(&f.mobile, "mobile", "", "judge only the mobile with this `IMSI` or TMSI")
+	flags.StringSliceVar(&f.disable, "disable", nil, "switch off the monitor with this `RULE` name (repeatable; see \"umpire rules monitors\")")
+	flags.BoolVar(&f.redact, "redact", false, "report pseudonyms for identities and numbers, and no SMS or USSD text")
+	flags.StringVar(&f.redactKey, "redact-key", "", "redact with the secret in this `FILE`, rather than with $"+redactKeyVariable+" or your own")
+	f.warnings = cmd.ErrOrStderr
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("case", completeCases))
 }
 
 // inputs lists the files that the flags name, which no output may replace.
 func (f *judgeFlags) inputs() []string {
-	return slices.DeleteFunc(append([]string{f.profile, f.observed}, f.rules...), func(path string) bool { return path == "" })
+	return slices.DeleteFunc(append([]string{f.profile, f.observed, f.redactKey}, f.rules...), func(path string) bool { return path == "" })
+}
+
+func (f *judgeFlags) redacts() bool { return f.redact || f.redactKey != "" }
+
+// warnUnredacted says that a copy of the frames, which a flag asks for, is not redacted.
+func (f *judgeFlags) warnUnredacted(flag string) {
+	if f.redacts() {
+		fmt.Fprintf(f.warnings(), "umpire: warning: %s copies the frames as they are, with identities, numbers and text; --redact covers only the comments\n", flag)
+	}
 }
 
 func (f *judgeFlags) options() (opts verdict.Options, err error) {
-	opts = verdict.Options{Cases: f.cases, Strict: f.strict, Mobile: f.mobile, ProfileName: f.profile}
+	opts = verdict.Options{Cases: f.cases, Strict: f.strict, Mobile: f.mobile, ProfileName: f.profile, Disable: f.disable}
+	if opts.Redact = f.redacts(); opts.Redact {
+		if opts.RedactKey, err = redactKey(f.redactKey); errors.Is(err, errNoOwnKey) {
+			fmt.Fprintln(f.warnings(), "umpire: warning:", safetext.Terminal(err.Error()))
+		} else if err != nil {
+			return opts, err
+		}
+	}
 	if opts.Catalogue, err = rules.Load(f.rules...); err != nil {
 		return opts, err
 	}

@@ -61,7 +61,7 @@ func newRulesCommand() *cobra.Command {
 			return err
 		},
 	}
-	cmd.AddCommand(list, show, lint)
+	cmd.AddCommand(list, show, lint, newMonitorsCommand())
 	return cmd
 }
 

@@ -83,6 +83,7 @@ func (w *Writer) report(r *verdict.Report, withResults bool) error {
 			w.results(slices.DeleteFunc(slices.Clone(r.Results), func(result verdict.Result) bool { return result.File != c.File }))
 		}
 		w.findings(slices.DeleteFunc(slices.Clone(r.Findings), func(f verdict.Finding) bool { return f.File != c.File }))
+		w.overview(r, c.File)
 		w.printf("\n")
 	}
 	return w.Summary(r)
