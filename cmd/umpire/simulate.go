@@ -160,8 +160,8 @@ func (c *simulateCommand) plan(judging verdict.Options, stderr io.Writer) (runs 
 		return nil, err
 	}
 	for _, each := range cases {
-		if strings.HasPrefix(each.ID, "field/") && !slices.Contains(c.judge.cases, each.ID) {
-			continue // these describe a live network, not what a simulator does
+		if strings.HasPrefix(each.ID, "field/") && !slices.ContainsFunc(c.judge.cases, func(glob string) bool { return strings.HasPrefix(glob, "field") }) {
+			continue // they are no test cases, so only a glob that names the suite means them
 		}
 		planned, err := sim.Plan(each, judging.Profile)
 		if errors.Is(err, sim.ErrNotApplicable) && len(cases) > 1 {
