@@ -2,6 +2,7 @@ package sim_test
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"slices"
@@ -44,7 +45,7 @@ func handoverTrace(t *testing.T, run sim.Run) (trace dialecttest.Trace) {
 	for err == nil {
 		var f capture.Frame
 		if err = source.Next(&f); err == nil {
-			trace = append(trace, f.Clone())
+			trace = append(trace, *f.Clone())
 		}
 	}
 	if !errors.Is(err, io.EOF) {
@@ -103,7 +104,7 @@ func TestHandoverCatchesFaults(t *testing.T) {
 		{"26.6.13.6", "", "wrong-handover-reference", "6"},
 		{"26.6.13.7", "", "ignores-redefinition", "9"},
 		{"26.6.13.8", "", "ignores-redefinition", "8"},
-		{"26.6.13.9", "", "ignores-starting-time", "4"},
+		{"26.6.13.9", "", "ignores-starting-time", "5"},
 	} {
 		run := handoverRun(t, c.id, c.procedure)
 		file, _ := captureCall(t, run, c.fault)
@@ -145,9 +146,11 @@ func TestAccessBurstsAreJudgedOneByOne(t *testing.T) {
 // What a producer leaves out or garbles is not the mobile's fault.
 func TestNoDialectFailsAHandover(t *testing.T) {
 	converters := append(slices.Clone(dialecttest.Converters), dialecttest.Converter{Name: "one ARFCN", Convert: func(trace dialecttest.Trace) dialecttest.Trace {
+		var first uint16
 		return trace.Edit(func(_ int, _ *time.Time, h *gsmtap.Header) bool {
 			if h.Timeslot == 4 {
-				h.ARFCN = 114
+				first = cmp.Or(first, h.ARFCN)
+				h.ARFCN = first
 			}
 			return true
 		})

@@ -31,7 +31,7 @@ func clause26() []*rules.Case { return must(must(catalogue()).Select("26")) }
 var shortNumber = must(profile.Parse("profile", []byte("number: 12")))
 
 // needsOperator are the cases whose purpose no trace shows.
-var needsOperator = []string{"26.2.2", "26.3.2", "26.3.3", "26.6.8.1", "26.6.8.2", "26.6.8.3", "26.6.8.4", "26.7.2.1"}
+var needsOperator = []string{"26.2.2", "26.3.2", "26.3.3", "26.6.8.1", "26.6.8.2", "26.6.8.3", "26.6.8.4", "26.6.5.7", "26.7.2.1"}
 
 // subject is one simulated run, and how to judge it.
 type subject struct {
