@@ -123,12 +123,17 @@ func (m *mutation) mutants(i int) iter.Seq2[string, edit] {
 
 func hasFrame(e match.Entry) bool { return e.Event != nil }
 
+func takesAnyBlock(e match.Entry) bool {
+	a, ok := e.Node.Action.(*script.Message)
+	return ok && a.Kind == script.AnyFrame && e.Node.Uplink()
+}
+
 // span returns the frames in which a step's message could stand: those after the last
 // other step and before the next.
 func (m *mutation) span(i int) (after, before int) {
 	other := func(e match.Entry) bool { return e.Event != nil && match.Name(e.Event) != match.Name(m.steps[i].Event) }
-	if own := m.steps[i].Node; own.Action.(*script.Message).Kind == script.AnyFrame {
-		other = func(e match.Entry) bool { return e.Event != nil && e.Node != own }
+	if takesAnyBlock(m.steps[i]) {
+		other = func(e match.Entry) bool { return e.Event != nil && !takesAnyBlock(e) }
 	}
 	after = m.steps[slices.IndexFunc(m.steps, hasFrame)].Event.Frame - 1
 	for _, e := range m.steps[:i] {
