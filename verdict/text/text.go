@@ -228,9 +228,12 @@ func (w *Writer) finding(f verdict.Finding) {
 	if f.Count > 1 {
 		where += fmt.Sprintf(" and %d more", f.Count-1)
 	}
-	source := strings.TrimSuffix(f.Rule+", "+f.Clause, ", ")
+	source := "(" + strings.TrimSuffix(f.Rule+", "+f.Clause, ", ") + ")"
+	if f.Mobile != "" {
+		source += "  [" + f.Mobile + "]"
+	}
 	w.printf("  %s %-7s %s: %s %s\n", w.paint(style, fmt.Sprintf("%-7s", f.Severity)), safetext.Terminal(string(f.Side)), where,
-		safetext.Terminal(f.Message), w.paint(w.faint, "("+source+")"))
+		safetext.Terminal(f.Message), w.paint(w.faint, source))
 }
 
 // Summary writes the totals of a report, after a line for each of several results that does not pass.

@@ -252,6 +252,8 @@ func (c *connection) checkStatus(k *call, m l3.Message) {
 	case reported == u01 && expected&u0 != 0 && c.requests > 0:
 	case reported == u0 && expected&u0 != 0:
 		c.find(ccStatus, Error, "TS 24.008 8.3.1", "STATUS on a transaction that has no call; expected RELEASE COMPLETE, cause 81")
+	case reported == u12 && causeIn(m) != causeEnquiry && c.excuse(m, l3.Disconnect):
+		c.find(ccState, c.ifWhole(), "TS 24.008 5.4.4.1.2, 5.4.5", "STATUS in answer to DISCONNECT; expected RELEASE")
 	case !k.advance(func(s states) states { return s & reported }):
 		c.find(ccStatus, Error, "", fmt.Sprintf("STATUS reports %s; the call is in %s", reported, expected))
 		c.loseTrack(k, m)

@@ -38,7 +38,10 @@ func (c *connection) checkCoding(m l3.Message) (sound bool) {
 			c.find(mandatory, Error, clauses.mandatory, m.String()+": "+d.Text)
 		case l3.UnknownElement:
 			c.find(coding, Note, clauses.coding, m.String()+": "+d.Text)
-		case l3.ComprehensionRequired, l3.UnknownMessage:
+		case l3.UnknownMessage:
+			sound = false
+			defect(clauses.coding, "the message is not defined in this direction", true)
+		case l3.ComprehensionRequired:
 			sound = false
 			defect(clauses.coding, d.Text, true)
 		default:

@@ -131,7 +131,9 @@ func (c *connection) overdue(d *duty, at time.Duration, givenUp bool) bool {
 	default:
 		limit += patience
 	}
-	return at-d.from >= limit && at-d.from >= limit+c.slack(d.cause) && (c.troubled == 0 || c.troubled < d.from)
+	// Retransmissions may have held the message up.
+	calm := c.troubled <= d.from || at-c.troubled >= c.answerTime
+	return calm && at-d.from >= limit && at-d.from >= limit+c.slack(d.cause)
 }
 
 // release keeps only the duties whose time is up, to be reported once the mobile shows
@@ -211,3 +213,21 @@ func (c *connection) expired(d duty, action string, ifEarly Severity) {
 func (t timer) label() string { return fmt.Sprintf("T%s (%.0f s)", t.Name[1:], t.length.Seconds()) }
 
 func seconds(d time.Duration) string { return fmt.Sprintf("%.1f s", d.Seconds()) }
+
+// excuse drops the duty to answer a message in the transaction of m, and reports whether there was one.
+func (c *connection) excuse(m l3.Message, command l3.Type) bool {
+	_, owed := c.remove(func(d duty) bool { return d.answers != nil && d.cause.Packet.Message.Type == command && d.concerns(m) })
+	return owed
+}
+
+// ended judges a mobile that has acknowledged CHANNEL RELEASE, and yet gone on sending.
+func (c *connection) ended() {
+	release, last := c.releasedBy, c.own.LastUplink
+	if release == nil || release.Packet.Bare || !c.received(release) || c.own.Disconnected.Frame != 0 || last.At-release.At < c.answerTime {
+		return
+	}
+	c.report(Finding{
+		Rule: unanswered, Severity: Error, From: l3.Uplink, Connection: c.own, About: release, Frame: last.Frame, Clause: "TS 44.018 3.4.13.1.1",
+		Text: "no DISC in answer to CHANNEL RELEASE", Detail: fmt.Sprintf("still sending %s after frame %d", seconds(last.At-release.At), release.Frame),
+	})
+}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/internal/script"
+	"github.com/umpire-gsm/umpire/verdict/internal/track"
 )
 
 // mobility is what is known of the mobile's MM entity (TS 24.008 4.1.2.1).
@@ -39,7 +40,8 @@ func identityIn(m l3.Message) (l3.Identity, error) {
 func isMMTimer(d duty) bool { return d.timer.ofMM() }
 
 // manageMobility runs T3210, T3230 and T3240, of which one at most runs at a time.
-func (c *connection) manageMobility(m l3.Message, sound bool) {
+// used says whether the connection had a transaction before the message.
+func (c *connection) manageMobility(m l3.Message, sound, used bool) {
 	switch {
 	case m.Type == l3.ChannelRelease && m.Skip() == 0:
 		c.release()
@@ -62,8 +64,9 @@ func (c *connection) manageMobility(m l3.Message, sound bool) {
 	default:
 		c.engaged = true
 	}
-	c.remove(func(d duty) bool { return d.timer == t3240 })
-	c.awaitRelease()
+	if _, ran := c.remove(func(d duty) bool { return d.timer == t3240 }); ran || used {
+		c.awaitRelease()
+	}
 }
 
 func (c *connection) mobileManages(m l3.Message) {
@@ -71,6 +74,7 @@ func (c *connection) mobileManages(m l3.Message) {
 	case l3.LocationUpdatingRequest:
 		c.remove(isMMTimer)
 		c.updating = true
+		c.checkDeletedLAI(m)
 		c.start(t3210, c.ev.At, "the mobile still waits for an answer to LOCATION UPDATING REQUEST, long after "+t3210.label())
 	case l3.CMServiceRequest:
 		c.requestService(m)
@@ -84,6 +88,17 @@ func (c *connection) mobileManages(m l3.Message) {
 		c.detached, c.duties = true, nil
 	case l3.AuthenticationFailure: // other timers take over (4.3.2.6)
 		c.remove(isMMTimer)
+	}
+}
+
+// checkDeletedLAI looks at the request that follows the network's deletion of the mobile's
+// LAI. Any LAC but 0 may be that of an update in between, which the capture did not show.
+func (c *connection) checkDeletedLAI(m l3.Message) {
+	before := c.ev.Before
+	deleted := before.CKSN.Given && before.CKSN.Value == track.NoKey && !before.LAI.Known
+	value, _ := m.Element(l3.IELocationAreaIdentification)
+	if lai, err := l3.ParseLAI(value); deleted && err == nil && lai.LAC == 0 {
+		c.find(mandatory, Error, "TS 24.008 10.5.1.3", m.String()+": the deleted LAI has the LAC 0000; expected FFFE")
 	}
 }
 

@@ -72,6 +72,9 @@ type connection struct {
 func (m *Monitors) Event(ev *track.Event) {
 	switch {
 	case ev.Kind == track.End:
+		if c := m.connections[ev.Connection]; c != nil {
+			c.ended()
+		}
 		delete(m.connections, ev.Connection)
 		return
 	case ev.Kind == track.Lost && ev.Connection == nil:
@@ -154,9 +157,10 @@ func (c *connection) message(m l3.Message) {
 	} else if sound && !c.released {
 		c.oblige(m)
 	}
+	used := !c.unused()
 	if m.Protocol() == l3.CC {
 		c.callControl(m, sound)
 	}
-	c.manageMobility(m, sound)
+	c.manageMobility(m, sound, used)
 	c.checkCiphering(m)
 }

@@ -52,7 +52,7 @@ var (
 	unanswered = rule("unanswered", Error, "TS 24.008, 44.018, 24.011", "a command or request that the other side does not answer")
 	tiUse      = rule("ti", Error, "TS 24.007 11.2.3.1.3", "a wrong transaction identifier or flag")
 	nsdUse     = rule("nsd", Error, "TS 24.007 11.2.3.2.3", "a wrong send sequence number")
-	mandatory  = rule("mandatory", Error, "TS 24.008 8.5", "a mandatory element is missing or cannot be read")
+	mandatory  = rule("mandatory", Error, "TS 24.008 8.5", "a mandatory element is missing or wrongly coded")
 	coding     = rule("coding", Warning, "TS 24.008 10", "a coding defect that leaves the message plain, or an undefined message")
 
 	lapdmFrame    = rule("lapdm-frame", Error, "TS 44.006 annex G", "a frame that its receiver must discard")

@@ -112,7 +112,9 @@ func (s states) afterReceiving(d delivery) states {
 	if s&step.from == 0 {
 		return s
 	}
-	if !d.sound { // it may be ignored or acted on (clause 8)
+	// A wrong message may be ignored or acted on (clause 8). So may one of in-call modification,
+	// which not every mobile has, and whose effect depends on its bearer (5.3.4.3).
+	if !d.sound || (step.from|step.to)&(u26|u27) != 0 && !clears(d.message) {
 		return s | step.to
 	}
 	return s&^step.from | step.to
