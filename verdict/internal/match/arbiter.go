@@ -28,9 +28,7 @@ func (e *Engine) arbitrate(r *Run) {
 	if c.Interest != Named && !e.stands(r) {
 		return
 	}
-	if !c.Field() {
-		e.rouseAll(l)
-	}
+	e.rouseAll(l)
 	if d := r.best.dev; d != nil {
 		r.explained = e.explains(r, d.stopper) || ((d.kind == tooEarly || d.kind == tooLate) && e.explains(r, d.event))
 	}
@@ -39,8 +37,6 @@ func (e *Engine) arbitrate(r *Run) {
 		if c.Interest == Named {
 			e.demote(r)
 		}
-	case c.Field():
-		e.report(r, nil)
 	default:
 		l.waiting = append(l.waiting, r)
 	}
@@ -49,8 +45,8 @@ func (e *Engine) arbitrate(r *Run) {
 // explains reports whether another case, which began no later and is no less marked
 // out, has matched an event.
 func (e *Engine) explains(r *Run, ev *track.Event) bool {
-	return ev != nil && !r.Case.Field() && slices.ContainsFunc(r.lane.runs, func(other *Run) bool {
-		return other.Case != r.Case && !other.Case.Field() && other.first.Frame <= r.first.Frame && other.hasTaken(ev, r.best.marked)
+	return ev != nil && slices.ContainsFunc(r.lane.runs, func(other *Run) bool {
+		return other.Case != r.Case && other.first.Frame <= r.first.Frame && other.hasTaken(ev, r.best.marked)
 	})
 }
 
@@ -66,7 +62,7 @@ func (e *Engine) stands(r *Run) bool {
 	}
 	d := r.best.dev
 	if d == nil {
-		return c.Interest >= Listed || seen.marked || (seen.connected && (c.Field() || mayBeTestNetwork(r.best.last.Cell)))
+		return c.Interest >= Listed || seen.marked || (seen.connected && mayBeTestNetwork(r.first.Cell))
 	}
 	if r.nested || r.explained || r.doubtful() || !seen.inBody {
 		return false
@@ -74,9 +70,6 @@ func (e *Engine) stands(r *Run) bool {
 	// What follows a failure in the middle of a long case is the rest of that run.
 	if !r.best.marked && r.lane.brokeOff == c {
 		return false
-	}
-	if c.Field() {
-		return seen.connected
 	}
 	return seen.marked || (c.Interest >= Listed && d.verdict() == Fail)
 }
@@ -122,7 +115,7 @@ func competes(a, b *Run) bool {
 	if a.Case.Interest == Named || b.Case.Interest == Named {
 		return a.Case == b.Case
 	}
-	return a.Case.Interest != Rival && b.Case.Interest != Rival && !a.Case.Field() && !b.Case.Field()
+	return a.Case.Interest != Rival && b.Case.Interest != Rival
 }
 
 func overlap(a, b *Run) bool { return a.first.Frame <= b.end() && b.first.Frame <= a.end() }

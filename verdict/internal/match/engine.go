@@ -75,7 +75,9 @@ type lane struct {
 	brokeOff *Case
 	// paging has not yet started the cases that nobody named: most pagings in a real
 	// cell are answered in another.
-	paging   *input
+	paging *input
+	// alarmed is set once an event has been fit to open a case that it marks out.
+	alarmed  bool
 	sleepers []sleeper
 	log      []*input
 	// state is the mobile's after the event in hand.
@@ -261,7 +263,7 @@ func (e *Engine) review(l *lane) {
 		}
 	}
 	if len(l.runs) == 0 && len(l.sleepers) == 0 {
-		l.log = nil
+		l.log = l.log[:0]
 	} else if !l.listed && len(l.runs) > 0 {
 		l.listed, e.busy = true, append(e.busy, l)
 	}

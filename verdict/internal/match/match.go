@@ -9,7 +9,6 @@ package match
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/internal/profile"
@@ -40,6 +39,8 @@ type Case struct {
 	// spontaneous are the messages that follow a user action, and so can cross another.
 	spontaneous []l3.Type
 	accesses    int
+	// ignored are the messages of its "ignore" lines, and interrupting those of its permitted procedures.
+	ignored, interrupting []*script.Message
 	// interrupters are the messages with which each permitted procedure can start.
 	interrupters             map[*script.Node][]*script.Message
 	framesInterrupt, oneCell bool
@@ -78,9 +79,14 @@ func (c *Case) note(n *script.Node) {
 		}
 	}
 	switch a := n.Action.(type) {
+	case *script.Ignore:
+		c.ignored = append(c.ignored, a.Message)
 	case *script.Cell:
 		c.oneCell = c.oneCell && a.Name == 'A'
 	case *script.Message:
+		if n.Interrupting {
+			c.interrupting = append(c.interrupting, a)
+		}
 		if a.Kind == script.ChannelRequest && n.Phase == script.Body && !a.Repeated {
 			c.accesses++
 		}
@@ -98,11 +104,7 @@ func (c *Case) note(n *script.Node) {
 }
 
 // long reports whether c has so many connections that a later one can be taken for its first.
-func (c *Case) long() bool { return c.accesses >= 3 && !c.Field() }
-
-// Field reports whether c belongs to the field suite, whose results stand beside
-// those of test cases rather than competing with them.
-func (c *Case) Field() bool { return strings.HasPrefix(c.ID, "field/") }
+func (c *Case) long() bool { return c.accesses >= 3 }
 
 func messageOf(n *script.Node) *script.Message {
 	if n == nil {

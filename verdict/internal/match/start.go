@@ -3,68 +3,75 @@ package match
 import (
 	"slices"
 
+	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/internal/script"
 	"github.com/umpire-gsm/umpire/verdict/internal/track"
 )
 
 // opening is all that decides which cases an event can start.
 type opening struct {
-	kind track.Kind
 	messageKey
-	lacksRequest bool
+	lacksRequest, testNetwork bool
 }
 
 // openers are the cases that one sort of event starts.
 type openers struct {
-	// eager get a run at once. The others get one if a paging is answered and, where
-	// the mobile is known, only when their outline wakes them.
+	// eager get a run at once, and alarms if their conditions can hold. The others get
+	// one only if a paging is answered and, where the mobile is known, only when their
+	// outline wakes them.
 	eager, others []*Case
+	alarms        []alarm
 	outline       *outline
+}
+
+// alarm is a first step that marks its case out.
+type alarm struct {
+	c    *Case
+	step *script.Message
 }
 
 // sleeper is an outline being followed from one event on.
 type sleeper struct {
 	*outline
-	first     *input
-	connected bool
+	first *input
+	awake []*Case
 }
 
 // maxSleep bounds the events that are replayed to a case that wakes.
-const maxSleep = 256
+const maxSleep = 512
 
 func (e *Engine) openersOf(in *input) *openers {
-	key := opening{kind: in.Kind, messageKey: messageKey{dir: in.Direction}, lacksRequest: in.lacksRequest()}
-	if in.Kind != track.ChannelRequest {
-		key.typ = in.Packet.Message.Type
-	}
+	key := opening{in.key(), in.lacksRequest(), mayBeTestNetwork(in.Cell)}
 	o := e.openers[key]
 	if o != nil {
 		return o
 	}
 	o = &openers{}
+	var sleeping, watchful []*Case
 	for _, c := range e.cfg.Cases {
-		opens, eager := false, c.Interest == Named
-		for _, m := range c.openers {
-			if in.is(m) || (m.Kind == script.ChannelRequest && key.lacksRequest) {
-				opens, eager = true, eager || m.Marks || m.ForAnother
-			}
-		}
-		if opens && eager {
+		i := slices.IndexFunc(c.openers, func(m *script.Message) bool { return in.is(m) || (m.Kind == script.ChannelRequest && key.lacksRequest) })
+		switch {
+		case i < 0:
+		case c.Interest == Named:
 			o.eager = append(o.eager, c)
-		} else if opens {
-			o.others = append(o.others, c)
+		case len(c.openers) == 1 && (c.openers[i].Marks || c.openers[i].ForAnother):
+			o.alarms = append(o.alarms, alarm{c, c.openers[i]})
+		case c.Interest == Listed: // whose failure is reported even if nothing marks it out
+			watchful = append(watchful, c)
+		default:
+			sleeping = append(sleeping, c)
 		}
 	}
-	// A failure of these is reported even where nothing marks the case out.
-	watchful := func(c *Case) bool { return c.Field() || c.Interest == Listed }
-	o.outline = newOutline(slices.DeleteFunc(slices.Clone(o.others), watchful))
-	for _, c := range o.others {
-		if watchful(c) {
-			o.outline.waking = append(o.outline.waking, c)
-		}
-	}
+	o.others, o.outline = slices.Concat(sleeping, watchful), newOutline(sleeping, key.testNetwork)
+	o.outline.waking = append(o.outline.waking, watchful...)
 	e.openers[key] = o
 	return o
+}
+
+// plausible reports whether an event can meet a step's conditions, whatever came before.
+func (e *Engine) plausible(l *lane, c *Case, m *script.Message, in *input) bool {
+	t := thread{run: &Run{Case: c, engine: e, lane: l, first: in.Event}, last: in.Event}
+	return m.Direction == l3.Uplink || !in.is(m) || t.holds(m, in)
 }
 
 // start begins the runs for which an event is the first step.
@@ -75,20 +82,21 @@ func (e *Engine) start(l *lane, in *input) {
 			e.begin(l, c, &input{Event: in.Event, origin: true})
 		}
 	}
-	if !in.significant {
-		return
-	}
-	if in.Kind == track.ChannelRequest && e.retransmission(in) {
+	if !in.significant || (in.Kind == track.ChannelRequest && e.retransmission(in)) {
 		return
 	}
 	if in.Initial {
 		e.lastRequest = nil
 	}
-	o := e.openersOf(in)
-	known := l.mobile != nil
+	o, known := e.openersOf(in), l.mobile != nil
 	for _, c := range o.eager {
-		if known || c.Interest == Named || e.alone() {
-			e.begin(l, c, in)
+		e.begin(l, c, in)
+	}
+	repeated := l.paging != nil && in.Kind == track.Paging && slices.Equal(l.paging.Packet.Message.Raw, in.Packet.Message.Raw)
+	for _, a := range o.alarms {
+		if (known || e.alone()) && (!repeated || l.alarmed) && e.plausible(l, a.c, a.step, in) {
+			l.alarmed = true
+			e.begin(l, a.c, in)
 		}
 	}
 	switch {
@@ -96,14 +104,22 @@ func (e *Engine) start(l *lane, in *input) {
 		l.paging, e.lastPaged = in, l
 	case in.Kind == track.Paging || len(o.others) == 0:
 	case known:
-		l.record(in)
-		if s := (sleeper{outline: o.outline, first: in}); e.rouse(l, s, s.waking) && e.doze(l, &s, in) {
-			l.sleepers = append(l.sleepers, s)
-		}
+		e.lull(l, o, in)
 	case e.alone():
 		for _, c := range o.others {
 			e.begin(l, c, in)
 		}
+	}
+}
+
+// lull starts a sleeper at an event.
+func (e *Engine) lull(l *lane, o *openers, in *input) {
+	if !slices.Contains(l.log, in) {
+		l.record(in)
+	}
+	s := sleeper{outline: o.outline, first: in}
+	if e.rouse(l, &s, s.waking); e.doze(l, &s, in) {
+		l.sleepers = append(l.sleepers, s)
 	}
 }
 
@@ -128,15 +144,14 @@ func (e *Engine) answerPaging(l *lane, in *input) {
 	if l.paging = nil; paging == nil || in.At-paging.At > pagingLife {
 		return
 	}
-	if !slices.Contains(l.log, paging) {
-		l.record(paging)
-	}
-	o := e.openersOf(paging)
-	s := sleeper{outline: o.outline, first: paging}
-	if in.Mobile == nil {
-		e.rouse(l, s, o.others)
-	} else if e.rouse(l, s, s.waking) {
-		l.sleepers = append(l.sleepers, s)
+	if o := e.openersOf(paging); in.Mobile != nil {
+		e.lull(l, o, paging)
+	} else {
+		// Requests without a mobile reach only the runs.
+		if !slices.Contains(l.log, paging) {
+			l.record(paging)
+		}
+		e.rouse(l, &sleeper{first: paging}, o.others)
 	}
 	e.review(l)
 }
@@ -144,41 +159,54 @@ func (e *Engine) answerPaging(l *lane, in *input) {
 // doze takes a sleeper past an event, and reports whether any of its cases sleep on.
 func (e *Engine) doze(l *lane, s *sleeper, in *input) bool {
 	switch {
-	case in.Kind == track.Message && in.significant && !in.Resent:
-		s.outline, s.connected = s.after(messageKey{in.Direction, in.Packet.Message.Type}, &e.outlines), true
-		return e.rouse(l, *s, s.waking)
-	case in.Kind == track.End && s.connected && in.Connection.Ending != track.CutOff:
-		e.rouse(l, *s, s.outliving)
+	case in.Kind == track.Lost || len(l.log) > maxSleep:
+		e.rouse(l, s, s.cases())
 		return false
-	case in.Kind == track.Lost || len(l.log) > maxSleep || (s.connected && in.significant && in.Kind != track.Message):
-		e.rouse(l, *s, s.cases())
+	case s.connected && ((in.Kind == track.End && in.Connection.Ending != track.CutOff) || in.Initial || in.Kind == track.ChannelRequest):
+		e.rouse(l, s, s.outliving)
 		return false
-	}
-	return true
-}
-
-// rouse gives cases their runs, and replays to them what they have slept through.
-// It reports whether the sleeper has other cases left.
-func (e *Engine) rouse(l *lane, s sleeper, cases []*Case) bool {
-	if from := slices.Index(l.log, s.first); len(cases) > 0 && from >= 0 {
-		now, state, before := e.now, l.state, len(l.runs)
-		for i, in := range l.log[from:] {
-			e.now.At, e.now.Frame, l.state = in.At, in.Frame, in.after
-			for _, r := range l.runs[before:] {
-				r.offer(in)
-			}
-			for j := 0; i == 0 && j < len(cases); j++ {
-				e.begin(l, cases[j], in)
-			}
-		}
-		e.now, l.state = now, state
-		for _, r := range l.runs[before:] {
-			for _, t := range r.threads {
-				t.gap = t.gap || e.lastGap > t.last.At
+	case s.connected && in.Kind == track.Paging:
+		e.rouse(l, s, s.outliving)
+	case in.significant && !in.Resent && (in.Kind == track.Message || !s.connected):
+		s.outline = s.after(in, &e.outlines)
+		e.rouse(l, s, s.waking)
+		for _, p := range s.alarms {
+			if !slices.Contains(s.awake, p.c) && e.plausible(l, p.c, messageOf(p.node), in) {
+				e.rouse(l, s, []*Case{p.c})
 			}
 		}
 	}
 	return len(s.places) > 0 || len(s.outliving) > 0
+}
+
+// rouse gives cases their runs, and replays to them what they have slept through.
+func (e *Engine) rouse(l *lane, s *sleeper, cases []*Case) {
+	if len(cases) == 0 {
+		return
+	}
+	from := slices.Index(l.log, s.first)
+	if from < 0 {
+		return
+	}
+	now, state, before := e.now, l.state, len(l.runs)
+	for i, in := range l.log[from:] {
+		e.now.At, e.now.Frame, l.state = in.At, in.Frame, in.after
+		for _, r := range l.runs[before:] {
+			r.offer(in)
+		}
+		for j := 0; i == 0 && j < len(cases); j++ {
+			if !slices.Contains(s.awake, cases[j]) {
+				s.awake = append(s.awake, cases[j])
+				e.begin(l, cases[j], in)
+			}
+		}
+	}
+	e.now, l.state = now, state
+	for _, r := range l.runs[before:] {
+		for _, t := range r.threads {
+			t.gap = t.gap || e.lastGap > t.last.At
+		}
+	}
 }
 
 // rouseAll wakes every case of a lane, since a run there needs to know its rivals.
@@ -186,7 +214,7 @@ func (e *Engine) rouseAll(l *lane) {
 	sleepers := l.sleepers
 	l.sleepers = nil
 	for _, s := range sleepers {
-		e.rouse(l, s, s.cases())
+		e.rouse(l, &s, s.cases())
 	}
 }
 
