@@ -26,6 +26,9 @@ type Watch struct {
 	// Result takes each result when it is decided, and Finding each finding when it is first made.
 	Result  func(Result)
 	Finding func(Finding)
+	// Provisional takes an inconclusive run of a case named by its ID, when a time limit
+	// in it runs out. It becomes the result at the end, unless a better run follows.
+	Provisional func(Result)
 	// Keep, if not 0, is how many results the Judge keeps for its report. Older ones
 	// make way, passes first, and are counted in Report.LeftOut.
 	Keep int
@@ -72,6 +75,7 @@ func (c *Checker) Start(file string, watch Watch) *Judge {
 	j.engine = match.New(match.Config{
 		Cases: c.cases, Capture: j.tracker, Profile: c.opts.Profile, Strict: c.opts.Strict,
 		Observed: c.opts.Observed.answer, Follows: j.follows, Report: j.report, SetAside: j.findings.setAside,
+		Provisional: j.provisional,
 	})
 	j.procedures = procedure.New(procedure.Config{
 		Cases: c.procedures, Capture: j.tracker, Profile: c.opts.Profile, Strict: c.opts.Strict, Report: j.occurred,
@@ -229,6 +233,12 @@ func (j *Judge) report(out *match.Outcome) {
 	j.results = append(j.results, r)
 	if j.watch.Result != nil {
 		j.watch.Result(r.Result)
+	}
+}
+
+func (j *Judge) provisional(out *match.Outcome) {
+	if j.watch.Provisional != nil {
+		j.watch.Provisional(j.newResult(out))
 	}
 }
 

@@ -128,6 +128,12 @@ func (c *liveCommand) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
+	if c.files.record != nil {
+		c.judge.warnUnredacted("-w")
+	}
+	if c.files.spool != nil {
+		c.judge.warnUnredacted("--annotate")
+	}
 	if c.files.recording.Path == "-" {
 		cmd.SetOut(cmd.ErrOrStderr())
 	}

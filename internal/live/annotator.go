@@ -1,6 +1,7 @@
 package live
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -58,9 +59,9 @@ func (a *annotator) hold(f *capture.Frame) {
 
 func (a *annotator) event(e Event) {
 	var comments map[int][]string
-	switch {
-	case e.Result != nil:
-		comments = (&verdict.Report{Results: []verdict.Result{*e.Result}}).Comments()
+	switch result := cmp.Or(e.Result, e.Provisional); {
+	case result != nil:
+		comments = (&verdict.Report{Results: []verdict.Result{*result}}).Comments()
 	case e.Finding != nil:
 		comments = map[int][]string{e.Finding.Frame: {e.Finding.Comment()}}
 	}

@@ -47,6 +47,8 @@ func (d Display) show(e Event) error {
 	switch {
 	case e.Result != nil:
 		return d.Text.Result(*e.Result)
+	case e.Provisional != nil:
+		return d.Text.Result(*e.Provisional)
 	case e.Finding != nil:
 		return d.Text.Finding(*e.Finding)
 	case e.Entry == nil:

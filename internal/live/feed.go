@@ -11,14 +11,16 @@ import (
 // The most events that wait in a Feed: timeline entries, and all others.
 const maxWaitingEntries, maxWaitingOthers = 16384, 2048
 
-// Event is one thing that has happened. One of Entry, Result, Finding and Notice
-// is set. What they point to is shared, and must not be changed.
+// Event is one thing that has happened. One of Entry, Result, Provisional,
+// Finding and Notice is set. What they point to is shared, and must not be changed.
 type Event struct {
 	// Entry is a line of the running timeline, and Mobile says whose.
 	Entry   *verdict.Entry
 	Mobile  string
 	Result  *verdict.Result
 	Finding *verdict.Finding
+	// Provisional is in no report yet: see verdict.Watch.
+	Provisional *verdict.Result
 	// Notice is news of the capture itself, such as silence or dropped frames.
 	Notice string
 }

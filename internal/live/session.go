@@ -76,6 +76,10 @@ func New(cfg Config) *Session {
 		Entry:   func(mobile string, e verdict.Entry) { s.publish(Event{Mobile: mobile, Entry: &e}) },
 		Result:  func(r verdict.Result) { s.publish(Event{Result: &r}) },
 		Finding: func(f verdict.Finding) { s.publish(Event{Finding: &f}) },
+		Provisional: func(r verdict.Result) {
+			r.Reason += " (provisional: this stands unless a better run of the case follows)"
+			s.publish(Event{Provisional: &r})
+		},
 	})
 	return s
 }

@@ -86,12 +86,22 @@ func (e *Engine) demote(r *Run) {
 		if best := e.fallback[r.Case]; !e.reported[r.Case] && (best == nil || r.weight() > best.weight()) {
 			e.fallback[r.Case] = r
 			r.describe()
+			if e.cfg.Provisional != nil && r.timedOut() {
+				e.cfg.Provisional(r.outcome)
+			}
 		}
 		if d := r.best.dev; d != nil && d.verdict() == Fail && !r.nested && r.progress().beyond > 0 && !d.opening && len(e.aside) < maxAside {
 			e.aside = append(e.aside, r)
 			r.describe()
 		}
 	}
+}
+
+// timedOut reports whether a run is inconclusive because a time limit ran out. Any other
+// run that is no result is too often just the traffic that prepares for the case.
+func (r *Run) timedOut() bool {
+	d := r.best.dev
+	return d != nil && !r.nested && r.best.reach > 0 && (d.kind == blank || d.kind == absent) && d.verdict() == Inconclusive
 }
 
 // weight orders the runs that a named case can fall back on.

@@ -173,4 +173,7 @@ type Config struct {
 	Report func(*Outcome)
 	// SetAside takes each failed run of a named case that is taken for other traffic.
 	SetAside func(*Outcome)
+	// Provisional, if set, takes what a named case without a result would come to if
+	// the capture ended now, whenever that rests on a time limit that has just run out.
+	Provisional func(*Outcome)
 }
