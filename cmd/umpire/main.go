@@ -54,4 +54,7 @@ func run() int {
 	return int(exitUsage)
 }
 
-func main() { os.Exit(run()) }
+func main() {
+	delayCollection()
+	os.Exit(run())
+}

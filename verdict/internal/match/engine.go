@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/umpire-gsm/umpire/dissect"
+	"github.com/umpire-gsm/umpire/dissect/field"
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/internal/profile"
 	"github.com/umpire-gsm/umpire/internal/script"
@@ -63,6 +65,9 @@ type Engine struct {
 	arbiter
 	context context
 	env     script.Env
+	// tree holds the fields of the packet last asked about.
+	tree    field.Tree
+	decoded *dissect.Packet
 }
 
 // lane holds what concerns one mobile.
@@ -106,6 +111,15 @@ func New(cfg Config) *Engine {
 	e.env = script.Env{Profile: cfg.Profile, Context: &e.context}
 	e.reported, e.fallback = map[*Case]bool{}, map[*Case]*Run{}
 	return e
+}
+
+// fieldsOf returns a packet's fields, which are valid until those of another are asked for.
+func (e *Engine) fieldsOf(p *dissect.Packet) *field.Tree {
+	if e.decoded != p {
+		e.decoded = p
+		p.FieldsTo(&e.tree)
+	}
+	return &e.tree
 }
 
 // alone reports whether the capture has shown no more than one mobile at work.

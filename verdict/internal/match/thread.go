@@ -82,7 +82,7 @@ func (t *thread) env(ev *track.Event) *script.Env {
 	if ev != nil {
 		e.context.event = ev
 		if ev.Packet != nil {
-			e.env.Fields = ev.Packet.Fields()
+			e.env.Fields = e.fieldsOf(ev.Packet)
 		}
 	}
 	return &e.env
