@@ -147,6 +147,9 @@ type Result struct {
 	Outcome    string   `json:"outcome"`
 	Unverified []string `json:"unverified"`
 
+	// Start and End are the times of the timeline's two ends, even where it is not kept.
+	Start    float64 `json:"start"`
+	End      float64 `json:"end"`
 	Steps    []Step  `json:"steps"`
 	Timeline []Entry `json:"timeline,omitempty"`
 }
@@ -192,6 +195,8 @@ type Entry struct {
 	Details string `json:"details,omitempty"`
 	Step    string `json:"step,omitempty"`
 	Status  Status `json:"status"`
+	// Requires holds the conditions that a test case's step puts on the message, as the rule words them.
+	Requires []string `json:"requires,omitempty"`
 	// Note says what is wrong or unverified.
 	Note string `json:"note,omitempty"`
 	// Layer is 3 for a message, 2 for a LAPDm frame and 1 for a burst.

@@ -2,9 +2,11 @@ package verdict
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/umpire-gsm/umpire/dissect/l3"
+	"github.com/umpire-gsm/umpire/internal/script"
 	"github.com/umpire-gsm/umpire/verdict/internal/match"
 	"github.com/umpire-gsm/umpire/verdict/internal/track"
 )
@@ -37,13 +39,32 @@ func (j *Judge) newResult(out *match.Outcome) Result {
 			entry = j.frameEntry(e.Event)
 		}
 		entry.Step, entry.Status, entry.Note = e.Label, statuses[e.Status], e.Note
+		// A user's rule may quote an identity.
+		if e.Event != nil && e.Node != nil && j.checker.redactor == nil && !strings.HasPrefix(r.Case, "field/") {
+			entry.Requires = requirements(e.Node)
+		}
 		if w := e.Window; w != nil {
 			entry.Window = &Window{From: w.From, Min: seconds(w.Min), Max: seconds(w.Max), Took: seconds(w.Took), Text: w.Text}
 		}
 		r.Timeline = append(r.Timeline, entry)
 	}
+	if n := len(r.Timeline); n > 0 {
+		r.Start, r.End = r.Timeline[0].Time, r.Timeline[n-1].Time
+	}
 	j.checker.redactor.result(&r, out)
 	return r
+}
+
+// requirements returns the conditions that a step itself always puts on its message.
+func requirements(n *script.Node) (texts []string) {
+	if m, ok := n.Action.(*script.Message); ok {
+		for _, c := range m.Checks {
+			if !c.Default && c.Guard == nil {
+				texts = append(texts, c.Expr.Source())
+			}
+		}
+	}
+	return texts
 }
 
 func sideOf(dir l3.Direction) Side {
