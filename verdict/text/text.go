@@ -82,7 +82,7 @@ func (w *Writer) report(r *verdict.Report, withResults bool) error {
 		if withResults {
 			w.results(slices.DeleteFunc(slices.Clone(r.Results), func(result verdict.Result) bool { return result.File != c.File }))
 		}
-		w.findings(slices.DeleteFunc(slices.Clone(r.Findings), func(f verdict.Finding) bool { return f.File != c.File }))
+		w.findings("Findings", slices.DeleteFunc(slices.Clone(r.Findings), func(f verdict.Finding) bool { return f.File != c.File }))
 		w.overview(r, c.File)
 		w.printf("\n")
 	}
@@ -207,9 +207,9 @@ func (w *Writer) result(r verdict.Result, ladder bool) {
 	}
 }
 
-func (w *Writer) findings(findings []verdict.Finding) {
+func (w *Writer) findings(heading string, findings []verdict.Finding) {
 	if len(findings) > 0 {
-		w.printf("\n%s\n", w.paint(w.bold, "Findings"))
+		w.printf("\n%s\n", w.paint(w.bold, heading))
 	}
 	for _, f := range findings {
 		w.finding(f)

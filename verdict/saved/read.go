@@ -1,0 +1,124 @@
+// Package saved reads reports that were written as JSON, merges them, and compares
+// one run with an earlier one. docs/reports.md describes the format.
+package saved
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/umpire-gsm/umpire/internal/textfile"
+	"github.com/umpire-gsm/umpire/verdict"
+)
+
+// MaxSize is the size in octets of the largest report that Read accepts.
+const MaxSize = 1 << 30
+
+// sniffSize is how much is read before deciding that a file cannot be JSON.
+const sniffSize = 512
+
+var errNotReport = errors.New("not an Umpire report; `umpire check --format json` writes one")
+
+// Read decodes one report, in UTF-8 or UTF-16. It ignores keys that it does not know.
+func Read(r io.Reader) (*verdict.Report, error) {
+	data, err := readText(r)
+	if err != nil {
+		return nil, err
+	}
+	// The schema comes first: in a later one, known keys may have other types.
+	var head struct {
+		Schema  *int      `json:"schema"`
+		Results *struct{} `json:"results"`
+	}
+	var syntax *json.SyntaxError
+	switch err := json.Unmarshal(data, &head); {
+	case errors.As(err, &syntax):
+		return nil, damaged(data, syntax)
+	case head.Schema != nil && *head.Schema > verdict.Schema:
+		return nil, fmt.Errorf("the report has schema %d, and this Umpire reads schema %d: use a newer Umpire", *head.Schema, verdict.Schema)
+	case head.Schema == nil || *head.Schema < 1 || head.Results == nil:
+		return nil, errNotReport
+	}
+	report := verdict.NewReport()
+	var wrong *json.UnmarshalTypeError
+	if err := json.Unmarshal(data, report); errors.As(err, &wrong) {
+		return nil, fmt.Errorf("the report is damaged: line %d: %s cannot be a JSON %s", line(data, wrong.Offset), wrong.Field, wrong.Value)
+	} else if err != nil {
+		return nil, fmt.Errorf("the report is damaged: %w", err)
+	}
+	if err := validate(report); err != nil {
+		return nil, fmt.Errorf("the report is damaged: %w", err)
+	}
+	return report, nil
+}
+
+// readText returns UTF-8 that starts as a JSON object does. A capture given by
+// mistake is refused without being read to its end.
+func readText(r io.Reader) ([]byte, error) {
+	start, err := io.ReadAll(io.LimitReader(r, sniffSize))
+	if err != nil {
+		return nil, err
+	}
+	const spaceAndMarks = " \t\r\n\x00\xef\xbb\xbf\xfe\xff"
+	first := 0
+	for first < len(start) && bytes.IndexByte([]byte(spaceAndMarks), start[first]) >= 0 {
+		first++
+	}
+	switch {
+	case first == len(start) && len(start) < sniffSize:
+		return nil, errors.New("the file is empty")
+	case first < len(start) && start[first] != '{':
+		return nil, errNotReport
+	}
+	data, err := io.ReadAll(io.LimitReader(io.MultiReader(bytes.NewReader(start), r), MaxSize+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(data) > MaxSize {
+		return nil, fmt.Errorf("the report is larger than the limit of %d MiB", MaxSize>>20)
+	}
+	return textfile.Decode(data)
+}
+
+func damaged(data []byte, err *json.SyntaxError) error {
+	if err.Offset >= int64(len(data)) && err.Error() == "unexpected end of JSON input" {
+		return fmt.Errorf("the report is cut short at line %d", line(data, err.Offset))
+	}
+	return fmt.Errorf("the report is damaged: line %d: %w", line(data, err.Offset), err)
+}
+
+func line(data []byte, offset int64) int {
+	return 1 + bytes.Count(data[:min(offset, int64(len(data)))], []byte{'\n'})
+}
+
+// validate refuses what would be counted wrongly, and gives each result a capture.
+func validate(r *verdict.Report) error {
+	files := map[string]bool{}
+	for _, c := range r.Captures {
+		files[c.File] = true
+	}
+	need := func(file string) {
+		if !files[file] {
+			files[file] = true
+			r.Captures = append(r.Captures, verdict.Capture{File: file, Skipped: map[string]int{}, Warnings: []string{"the saved report does not describe this capture"}})
+		}
+	}
+	for i, result := range r.Results {
+		if result.Case == "" {
+			return fmt.Errorf("result %d names no case", i+1)
+		}
+		if _, known := gravity[result.Verdict]; !known {
+			return fmt.Errorf("result %d has the verdict %q, which is not pass, fail or inconc", i+1, result.Verdict)
+		}
+		need(result.File)
+	}
+	if left := r.LeftOut; min(left.Pass, left.Fail, left.Inconclusive, left.Unverified) < 0 {
+		return errors.New("a count of results_left_out is negative")
+	}
+	for _, finding := range r.Findings {
+		need(finding.File)
+	}
+	return nil
+}
