@@ -68,6 +68,10 @@ func (c *checkCommand) run(cmd *cobra.Command, args []string) error {
 	if err := c.checkAnnotate(traces, inputs); err != nil {
 		return err
 	}
+	if err := c.output.protect(inputs, c.annotate); err != nil {
+		return err
+	}
+	c.output.hash(traces)
 	opts, err := c.judge.options()
 	if err != nil {
 		return err

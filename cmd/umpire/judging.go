@@ -14,6 +14,8 @@ import (
 	"github.com/umpire-gsm/umpire/internal/safetext"
 	"github.com/umpire-gsm/umpire/rules"
 	"github.com/umpire-gsm/umpire/verdict"
+	"github.com/umpire-gsm/umpire/verdict/junit"
+	"github.com/umpire-gsm/umpire/verdict/saved"
 	"github.com/umpire-gsm/umpire/verdict/text"
 )
 
@@ -88,6 +90,13 @@ type outputFlags struct {
 	verbose, brief bool
 	// shown is set once the results have been written as text, each when it was decided.
 	shown bool
+
+	// html is the path of the page, which must be none of inputs.
+	html   string
+	inputs []string
+	// hashes waits for the hashes of the captures, by file.
+	hashes     func() map[string]string
+	comparison *saved.Comparison
 }
 
 // formats holds the writer of each --format.
@@ -96,9 +105,16 @@ var formats = map[string]func(io.Writer, *verdict.Report, *outputFlags) error{
 		if f.shown {
 			return text.New(w, f.detail()).Closing(r)
 		}
-		return text.New(w, f.detail()).Report(r)
+		out := text.New(w, f.detail())
+		if err := out.Report(r); err != nil || f.comparison == nil {
+			return err
+		}
+		return out.Comparison(f.comparison)
 	},
-	"json": func(w io.Writer, r *verdict.Report, _ *outputFlags) error { return writeJSON(w, r) },
+	"json": func(w io.Writer, r *verdict.Report, f *outputFlags) error {
+		return writeJSON(w, comparedReport{r, f.comparison})
+	},
+	"junit": func(w io.Writer, r *verdict.Report, _ *outputFlags) error { return junit.Write(w, r) },
 }
 
 func formatNames() string { return strings.Join(slices.Sorted(maps.Keys(formats)), ", ") }
@@ -106,6 +122,7 @@ func formatNames() string { return strings.Join(slices.Sorted(maps.Keys(formats)
 func (f *outputFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.format, "format", "text", "write the results in this `FORMAT`: "+formatNames())
+	flags.StringVar(&f.html, "html", "", "also write the report to this `FILE`, as one self-contained web page")
 	flags.BoolVarP(&f.verbose, "verbose", "v", false, "show every ladder whole, with the frames that were skipped")
 	flags.BoolVarP(&f.brief, "brief", "q", false, "show no ladders")
 }
@@ -130,12 +147,17 @@ func (f *outputFlags) detail() text.Detail {
 
 // write prints the report and its warnings, and returns the exit status that its verdicts call for.
 func (f *outputFlags) write(cmd *cobra.Command, report *verdict.Report) error {
+	return f.writeSigned(cmd, f.sign(report))
+}
+
+// writeSigned is write for a report that already says what judged it.
+func (f *outputFlags) writeSigned(cmd *cobra.Command, report *verdict.Report) error {
 	for _, c := range report.Captures {
 		for _, warning := range c.Warnings {
 			fmt.Fprintln(cmd.ErrOrStderr(), "umpire: warning:", safetext.Terminal(c.File+": "+strings.TrimPrefix(warning, c.File+": ")))
 		}
 	}
-	if err := formats[f.format](cmd.OutOrStdout(), report, f); err != nil {
+	if err := f.emit(cmd.OutOrStdout(), report); err != nil {
 		return err
 	}
 	return exitFor(report.Verdict())

@@ -67,6 +67,7 @@ type liveCommand struct {
 	judge    judgeFlags
 	output   outputFlags
 	files    liveFiles
+	page     livePage
 	duration time.Duration
 	keep     int
 }
@@ -89,6 +90,7 @@ the report. The exit status is that of check.`,
 	c.judge.register(cmd)
 	c.output.register(cmd)
 	c.files.register(cmd)
+	c.page.register(cmd)
 	flags := cmd.Flags()
 	flags.Var((*secondsValue)(&c.duration), "duration", "stop after this `TIME`, such as 90s or 2h")
 	flags.IntVar(&c.keep, "keep", live.DefaultKeep, "list at most this `NUMBER` of results in the final report, and count the rest (0: list all)")
@@ -105,7 +107,8 @@ func (c *liveCommand) validate(cmd *cobra.Command) error {
 	case c.keep < 0:
 		return errors.New("--keep cannot be negative")
 	}
-	return cmp.Or(c.output.validate(), c.files.validate(c.judge.inputs()))
+	return cmp.Or(c.output.validate(), c.files.validate(c.judge.inputs()),
+		c.output.protect(c.judge.inputs(), c.files.recording.Path, c.files.annotate))
 }
 
 func (c *liveCommand) run(cmd *cobra.Command, _ []string) error {
@@ -123,6 +126,10 @@ func (c *liveCommand) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
+	if err := c.page.listen(); err != nil {
+		return err
+	}
+	defer c.page.close()
 	recorders, err := c.files.open()
 	defer c.files.discard()
 	if err != nil {
@@ -144,6 +151,7 @@ func (c *liveCommand) run(cmd *cobra.Command, _ []string) error {
 	fmt.Fprintf(cmd.ErrOrStderr(), "umpire: listening on %s%s; Ctrl-C finishes\n", tap.Name(), c.files.describe())
 
 	shown := c.show(cmd, session.Subscribe(), tap)
+	defer c.page.serve(session, cmd.ErrOrStderr())()
 	report, failure := session.Run()
 	// The files are finished before the terminal is waited for.
 	failure = cmp.Or(failure, c.files.finish(report, c.tap.capture, c.judge.inputs()))
@@ -157,7 +165,7 @@ func (c *liveCommand) run(cmd *cobra.Command, _ []string) error {
 // show displays events as they come. The function that it returns waits for the
 // last, and says whether standard output has had every result.
 func (c *liveCommand) show(cmd *cobra.Command, feed *live.Feed, tap *capture.Tap) func() (bool, error) {
-	asText := c.output.format == "text"
+	asText := c.output.format == "text" && c.output.html != "-"
 	var out io.Writer = cmd.OutOrStdout()
 	detail := c.output.detail()
 	if !asText {

@@ -29,6 +29,7 @@ func newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "umpire",
 		Short:         "Judge GSM signalling against 3GPP TS 51.010-1 clause 26",
+		Version:       buildVersion(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}

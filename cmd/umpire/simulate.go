@@ -117,7 +117,7 @@ func (c *simulateCommand) validate(cmd *cobra.Command) error {
 	if _, err := ms.New(nil, 0, c.options.Faults...); err != nil {
 		return err
 	}
-	return c.output.validate()
+	return cmp.Or(c.output.validate(), c.output.protect(c.judge.inputs(), c.files.path, c.files.observed, c.iq.path))
 }
 
 func (c *simulateCommand) run(cmd *cobra.Command, _ []string) error {
@@ -271,6 +271,9 @@ func (c *simulateCommand) simulate(ctx context.Context, cmd *cobra.Command, runs
 		s.forgetOthers(done)
 		all.Add(s.report)
 		s.explain(cmd.ErrOrStderr())
+	}
+	if c.files.path != "" {
+		c.output.hash(filesOf(all))
 	}
 	err = c.output.write(cmd, all)
 	return cmp.Or(runErr, err)

@@ -21,7 +21,16 @@ var captureName = regexp.MustCompile(`(?i)^[^.].*\.((pcap|pcapng|cap|ntar)\d*(\.
 // findTraces replaces each folder by the captures below it, and groups the files
 // of a ring buffer.
 func findTraces(args []string) ([][]string, error) {
-	var paths []string
+	paths, err := expandFolders(args, "a capture (.pcap, .pcapng or .cap, perhaps compressed)", captureName.MatchString)
+	if err != nil {
+		return nil, err
+	}
+	return capture.Traces(distinctRecordings(paths)), nil
+}
+
+// expandFolders replaces each folder by the files below it that have a wanted name,
+// which is that of what.
+func expandFolders(args []string, what string, wanted func(name string) bool) (paths []string, err error) {
 	for _, arg := range args {
 		if info, err := os.Stat(arg); err != nil || !info.IsDir() {
 			paths = append(paths, arg)
@@ -29,7 +38,7 @@ func findTraces(args []string) ([][]string, error) {
 		}
 		before := len(paths)
 		err := fs.WalkDir(os.DirFS(arg), ".", func(name string, entry fs.DirEntry, err error) error {
-			if err == nil && !entry.IsDir() && captureName.MatchString(entry.Name()) {
+			if err == nil && !entry.IsDir() && wanted(entry.Name()) {
 				paths = append(paths, filepath.Join(arg, name))
 			}
 			return err
@@ -38,10 +47,10 @@ func findTraces(args []string) ([][]string, error) {
 			return nil, fmt.Errorf("%s: %w", arg, err)
 		}
 		if len(paths) == before {
-			return nil, fmt.Errorf("%s holds no file named like a capture (.pcap, .pcapng or .cap, perhaps compressed)", arg)
+			return nil, fmt.Errorf("%s holds no file named like %s", arg, what)
 		}
 	}
-	return capture.Traces(distinctRecordings(paths)), nil
+	return paths, nil
 }
 
 // traceSource is an open trace.
