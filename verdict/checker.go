@@ -84,6 +84,8 @@ func New(opts Options) (*Checker, error) {
 	if err := opts.Observed.validate(opts.Catalogue); err != nil {
 		return nil, err
 	}
+	// The test cases that were not asked for matter only as rivals of those that were.
+	tests := len(opts.Cases) == 0 || slices.ContainsFunc(selected, func(each *rules.Case) bool { return !procedure.InSuite(each.ID) })
 	for _, each := range opts.Catalogue.Cases() {
 		interest := match.Rival
 		switch {
@@ -93,6 +95,8 @@ func New(opts Options) (*Checker, error) {
 			interest = match.Named
 		case slices.Contains(selected, each):
 			interest = match.Listed
+		case !tests && !procedure.InSuite(each.ID):
+			continue
 		}
 		if err := c.add(each, interest); err != nil {
 			return nil, err

@@ -1,6 +1,7 @@
 package verdict
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -51,7 +52,7 @@ func disabledRules(names []string) (map[string]bool, error) {
 	for _, name := range names {
 		rule := strings.ToLower(name)
 		if !slices.Contains(all, rule) {
-			return nil, fmt.Errorf("unknown monitor %q%s; there are %s", name, suggest.Hint(suggest.Nearest(rule, all)), strings.Join(all, ", "))
+			return nil, fmt.Errorf("unknown monitor %q%s", name, cmp.Or(suggest.Hint(suggest.Nearest(rule, all)), `; "umpire rules monitors" has them all`))
 		}
 		set[rule] = true
 	}

@@ -63,7 +63,13 @@ func (s subject) source() capture.Source {
 // expect judges the written file, which must have one result, for this procedure.
 func (s subject) expect(t *testing.T, how string, options verdict.Options, want ...verdict.Verdict) {
 	t.Helper()
-	results := must(must(verdict.New(options)).Check("run", s.source())).Results
+	report := must(must(verdict.New(options)).Check("run", s.source()))
+	for _, f := range report.Findings {
+		if f.Side == verdict.MS && f.Severity != verdict.Note {
+			t.Errorf("%s %s: the monitor %s blames the mobile at frame %d: %s", s, how, f.Rule, f.Frame, f.Message)
+		}
+	}
+	results := report.Results
 	for _, r := range results {
 		if !slices.Contains(want, r.Verdict) || (r.Verdict == verdict.Inconclusive && r.Frame != 0) {
 			t.Errorf("%s %s: %s at step %s, frame %d: %s", s, how, r.Verdict, r.Step, r.Frame, r.Reason)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/umpire-gsm/umpire/dissect/l3"
+	"github.com/umpire-gsm/umpire/dissect/lapdm"
 	"github.com/umpire-gsm/umpire/internal/script"
 	"github.com/umpire-gsm/umpire/verdict/internal/track"
 )
@@ -120,7 +121,7 @@ func (c *connection) slack(since *track.Event) time.Duration {
 	return c.capture.Clock().Slack + since.Slack + c.ev.Slack
 }
 
-// overdue reports whether the mobile has had all its time. Once the network gives up,
+// overdue reports whether the mobile has had all its time. Once either side gives up,
 // that is the answer time, less the play in the network's own measurement.
 func (c *connection) overdue(d *duty, at time.Duration, givenUp bool) bool {
 	limit := d.limit
@@ -149,8 +150,9 @@ func (c *connection) release() {
 // audit reports the duties that were overdue at an event up to which the link is known
 // to be whole.
 func (c *connection) audit(upTo *track.Event) {
+	givenUp := upTo == c.releasedBy || upTo.Packet.Link.Kind == lapdm.DISC
 	c.duties = slices.DeleteFunc(c.duties, func(d duty) bool {
-		if !c.overdue(&d, upTo.Began, upTo == c.releasedBy) || !c.received(d.cause) {
+		if !c.overdue(&d, upTo.Began, givenUp) || !c.received(d.cause) {
 			return false
 		}
 		f := Finding{Rule: d.timer.Rule, Severity: c.ifWhole(), From: l3.Uplink, Connection: c.own, About: d.cause, Frame: upTo.Frame, Text: d.text, Clause: d.clause}

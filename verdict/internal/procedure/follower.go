@@ -35,6 +35,9 @@ type Follower struct {
 type opener struct {
 	c *Case
 	path
+	// fallback is set on all but the case's very first step. They stand in for it where
+	// the capture lacks it, and so leave alone what belongs to any other occurrence.
+	fallback bool
 }
 
 // connection holds the occurrences of one RR connection, the oldest first. One that is
@@ -53,13 +56,13 @@ func New(cfg Config) *Follower {
 	f.env = script.Env{Profile: cfg.Profile, Context: &f.interpreter}
 	for _, c := range cfg.Cases {
 		f.budget = maxInstant
-		for _, p := range f.expand(nil, path{state: c.Procedures[0].State}, c.Procedures[0].Entry) {
+		for i, p := range f.expand(nil, path{state: c.Procedures[0].State}, c.Procedures[0].Entry) {
 			if p.node == nil {
 				continue
 			}
 			if m, ok := p.node.Action.(*script.Message); ok {
 				key := messageKey{m.Direction, m.Type}
-				f.openers[key] = append(f.openers[key], opener{c, p})
+				f.openers[key] = append(f.openers[key], opener{c, p, i > 0})
 			}
 		}
 	}
@@ -115,28 +118,30 @@ func (f *Follower) message(c *connection, ev *track.Event) {
 	own := TransactionOf(msg)
 	// A receiver discards a message with a skip indicator (TS 24.007 11.2.3.1.2).
 	heeded := msg.Skip() == 0
-	held := own != (Transaction{}) && slices.ContainsFunc(c.runs, func(r *run) bool { return !r.over && r.transaction == own })
-	taken := held
+	var buffer [4]*Case
+	takers := buffer[:0]
 	for _, r := range c.runs {
-		eligible := heeded && !r.over && (own == Transaction{} || r.transaction == own || !taken)
+		if !r.over && own != (Transaction{}) && r.transaction == own {
+			takers = append(takers, r.c)
+		}
+	}
+	for _, r := range c.runs {
+		eligible := heeded && !r.over && (own == Transaction{} || r.transaction == own || !slices.Contains(takers, r.c))
 		if eligible && f.offer(r, ev) {
-			taken = true
+			takers = append(takers, r.c)
 		} else {
 			r.note(ev, nil)
 		}
 	}
-	if taken || !heeded || len(c.runs) >= maxOpen {
-		return
-	}
-	var last *Case
+	taken := len(takers) > 0
 	for _, o := range f.openers[messageKey{msg.Direction, msg.Type}] {
-		if o.c == last {
+		if !heeded || len(c.runs) >= maxOpen || o.fallback && taken || slices.Contains(takers, o.c) {
 			continue
 		}
 		if state, ok := f.fits(o.c, &o.path, msg); ok {
 			r := &run{c: o.c, first: ev}
 			f.take(r, o.path, state, ev)
-			c.runs, last = append(c.runs, r), o.c
+			c.runs, takers = append(c.runs, r), append(takers, o.c)
 		}
 	}
 }
@@ -220,21 +225,24 @@ func TransactionOf(m l3.Message) Transaction {
 }
 
 // Breach fails the occurrence that a breach by the mobile lies in: that of the
-// transaction of the message that it is about, or the one that took that message as a
-// step, or else the one that the connection is there for.
+// transaction of the message that it is about, or the one that began with that
+// message, or else the one that the connection is there for.
 func (f *Follower) Breach(in *track.Connection, about *track.Event, frame int, rule, reason string) {
 	c := f.connections[in]
 	if c == nil || len(c.runs) == 0 {
 		return
 	}
 	own := TransactionOf(about.Packet.Message)
-	i := slices.IndexFunc(c.runs, func(r *run) bool {
-		return own != Transaction{} && r.transaction == own || own == Transaction{} && r.first == about
-	})
-	if i < 0 {
-		i = slices.IndexFunc(c.runs, func(r *run) bool { return !r.over })
+	breach, placed := &fault{verdict: match.Fail, step: rule, frame: frame, reason: reason}, false
+	for _, r := range c.runs {
+		if r.first == about || own != (Transaction{}) && r.transaction == own {
+			r.blame(breach)
+			placed = true
+		}
 	}
-	c.runs[max(i, 0)].blame(&fault{verdict: match.Fail, step: rule, frame: frame, reason: reason})
+	if !placed {
+		c.runs[max(slices.IndexFunc(c.runs, func(r *run) bool { return !r.over }), 0)].blame(breach)
+	}
 }
 
 // Settle reports the occurrences that the event has left behind.
