@@ -214,6 +214,8 @@ func (d *deviation) doubtWords(awaited, name string) string {
 // telling are the fields that best say what a message means.
 var telling = lookUp("gsm_a.dtap.cause", "gsm_a.dtap.call_state", "gsm_a.dtap.rej_cause", "gsm_a.rr.RRcause")
 
+var tellingSet = field.NewSet(telling...)
+
 func lookUp(names ...string) (ids []field.ID) {
 	for _, name := range names {
 		if id, ok := field.Lookup(name); ok {
@@ -230,8 +232,10 @@ func details(ev *track.Event) (text string) {
 	if ev.Kind != track.Message {
 		return ""
 	}
+	tree := field.Tree{Want: tellingSet}
+	ev.Packet.Message.Fields(&tree)
 	for _, id := range telling {
-		if v, ok := ev.Packet.Fields().First(id); ok {
+		if v, ok := tree.First(id); ok {
 			text += ", " + title(id) + " " + value(id, v)
 		}
 	}

@@ -99,8 +99,10 @@ func (f *Follower) Event(ev *track.Event) {
 	}
 }
 
+// periodic reports whether a message is one of those that fill the SACCH.
 func periodic(ev *track.Event) bool {
-	return ev.Packet.Header.SACCH && ev.Packet.Message.Protocol() != l3.SMS
+	m := ev.Packet.Message
+	return ev.Packet.Header.SACCH && m.Protocol() != l3.SMS || m.Type == l3.MeasurementReport || m.Type.PseudoLength()
 }
 
 func (c *connection) lose(ev *track.Event) {
