@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/umpire-gsm/umpire/frontend/internal/air"
 	"github.com/umpire-gsm/umpire/frontend/ss"
@@ -97,9 +98,14 @@ func TestFaintCellsLeaveTheVirtualUm(t *testing.T) {
 	block := func(level int8) air.Block {
 		return air.Block{Header: gsmtap.Header{Type: gsmtap.TypeUm, Uplink: true, Signal: level}}
 	}
-	radio{um}.Frame(0, []air.Block{block(-110), block(-60)})
-	if got := <-um.received; got.Signal != -60 {
-		t.Errorf("a block of %d dBm was sent", got.Signal)
+	// The socket sends to itself, so what is sent comes back as the uplink of some frame.
+	back := radio{um}.Frame(0, []air.Block{block(-110), block(-60)})
+	for deadline := time.Now().Add(10 * time.Second); len(back) == 0 && time.Now().Before(deadline); {
+		time.Sleep(time.Millisecond)
+		back = radio{um}.Frame(0, nil)
+	}
+	if len(back) != 1 || back[0].Signal != -60 {
+		t.Errorf("sent %v, want only the block of -60 dBm", back)
 	}
 }
 
