@@ -109,7 +109,7 @@ var callFaults = []callFault{
 	{"26.8.1.4.1.1", "wrong-dtmf-digit", "1"},
 	{"26.8.1.4.1.1", "no-stop-dtmf", "5"},
 	{"26.8.1.4.2.1", "rejects-notify", "2"},
-	{"26.8.1.4.3.1", "ignores-handover", "10"},
+	{"26.8.1.4.3.1", "ignores-handover", "6"},
 	{"26.8.1.4.3.2", "wrong-handover-reference", "2"},
 	{"26.8.1.4.3.2", "no-return-to-old-channel", "3"},
 	{"26.8.1.4.3.2", "wrong-rr-cause", "8"},
