@@ -12,8 +12,6 @@ const (
 	tapWait = 50 * time.Millisecond
 	// tapBuffer is the size of the receive buffer that a Tap asks the system for.
 	tapBuffer = 32 << 20
-	// tapDrain limits the reading that follows Stop, in case the clock was set back.
-	tapDrain = 5 * time.Second
 )
 
 // ErrIdle is what a Tap returns when no frame has come for a moment. It is no
@@ -52,7 +50,8 @@ func (t *Tap) Next(f *Frame) error {
 	if err != nil && !errors.Is(err, ErrIdle) {
 		return err
 	}
-	if at := t.stopped.Load(); at != nil && (f.Time.After(*at) || time.Since(*at) > tapDrain) {
+	// If the clock has been set back since Stop, later frames cannot be told by their times.
+	if at := t.stopped.Load(); at != nil && (f.Time.After(*at) || time.Now().Before(at.Round(0))) {
 		t.ended = true
 		return io.EOF
 	}

@@ -196,13 +196,13 @@ func (s *Session) judgeAll(in <-chan *batch) {
 }
 
 func (s *Session) judgeBatch(b *batch) {
+	s.monitor.see(b)
 	for i := range b.frames {
 		if s.annotator != nil {
 			s.annotator.hold(&b.frames[i])
 		}
 		s.judge.Frame(&b.frames[i])
 	}
-	s.monitor.see(b)
 	if b.until.IsZero() {
 		return
 	}
