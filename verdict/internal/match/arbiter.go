@@ -36,6 +36,7 @@ func (e *Engine) arbitrate(r *Run) {
 	case !e.stands(r):
 		if c.Interest == Named {
 			e.demote(r)
+			e.setAside(r)
 		}
 	default:
 		l.waiting = append(l.waiting, r)
@@ -82,26 +83,28 @@ func mayBeTestNetwork(c *track.Cell) bool {
 
 // demote keeps a run of a named case in case it gets no result.
 func (e *Engine) demote(r *Run) {
-	if e.follows(r) {
-		if best := e.fallback[r.Case]; !e.reported[r.Case] && (best == nil || r.weight() > best.weight()) {
-			e.fallback[r.Case] = r
-			r.describe()
-			if e.cfg.Provisional != nil && r.timedOut() {
-				e.cfg.Provisional(r.outcome)
-			}
-		}
-		if d := r.best.dev; d != nil && d.verdict() == Fail && !r.nested && r.progress().beyond > 0 && !d.opening && len(e.aside) < maxAside {
-			e.aside = append(e.aside, r)
-			r.describe()
-		}
+	if best := e.fallback[r.Case]; e.follows(r) && !e.reported[r.Case] && (best == nil || r.weight() > best.weight()) {
+		e.fallback[r.Case] = r
+		r.describe()
 	}
 }
 
-// timedOut reports whether a run is inconclusive because a time limit ran out. Any other
-// run that is no result is too often just the traffic that prepares for the case.
-func (r *Run) timedOut() bool {
+// setAside remembers a failed run that is no result, if it is too like the case to pass unmentioned.
+func (e *Engine) setAside(r *Run) {
 	d := r.best.dev
-	return d != nil && !r.nested && r.best.reach > 0 && (d.kind == blank || d.kind == absent) && d.verdict() == Inconclusive
+	if d == nil || d.verdict() != Fail || r.nested || r.lane.brokeOff == r.Case || len(e.aside) == maxAside || !e.follows(r) {
+		return
+	}
+	known := r.lane.mobile != nil && r.lane.mobile.Connection != nil
+	if (!d.opening && r.progress().beyond > 0) || (d.kind.timed() && d.steps > 0 && known && !r.inside()) {
+		e.aside = append(e.aside, r)
+		r.describe()
+	}
+}
+
+// inside reports whether an earlier run of the same case is still going on as it should.
+func (r *Run) inside() bool {
+	return slices.ContainsFunc(r.lane.runs, func(other *Run) bool { return other.Case == r.Case && other.first.Frame < r.first.Frame })
 }
 
 // weight orders the runs that a named case can fall back on.
@@ -189,6 +192,9 @@ func (e *Engine) release(l *lane) {
 	for _, r := range losers {
 		if r.Case.Interest == Named && r.best.dev != nil {
 			e.demote(r)
+		}
+		if r.Case.Interest == Named && slices.ContainsFunc(l.waiting, func(b *Run) bool { return b.Case == r.Case && b.first.Frame > r.first.Frame }) {
+			e.setAside(r) // a later run has displaced it
 		}
 	}
 	all := slices.Clone(l.waiting)

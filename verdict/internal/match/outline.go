@@ -33,13 +33,14 @@ type place struct {
 
 // messageKey is all that an outline sees of an event.
 type messageKey struct {
-	kind track.Kind
-	dir  l3.Direction
-	typ  l3.Type
+	kind   track.Kind
+	dir    l3.Direction
+	typ    l3.Type
+	resent bool
 }
 
 func (in *input) key() messageKey {
-	key := messageKey{kind: in.Kind, dir: in.Direction}
+	key := messageKey{kind: in.Kind, dir: in.Direction, resent: in.Resent}
 	if in.Kind != track.ChannelRequest {
 		key.typ = in.Packet.Message.Type
 	}
@@ -164,7 +165,7 @@ func (o *outline) after(in *input, remembered *int) *outline {
 			s.reach(p.c, p.node.Next)
 		}
 		// Pagings, requests and assignments are repeated.
-		if (in.Kind != track.Message && !o.connected) || (in.is(m) && m.Eventually) || p.c.mayPassOver(p.node, in) {
+		if (in.Kind != track.Message && !o.connected) || in.Resent || (in.is(m) && m.Eventually) || p.c.mayPassOver(p.node, in) {
 			s.reach(p.c, p.node)
 		}
 	}

@@ -167,7 +167,7 @@ func (e *Engine) doze(l *lane, s *sleeper, in *input) bool {
 		return false
 	case s.connected && in.Kind == track.Paging:
 		e.rouse(l, s, s.outliving)
-	case in.significant && !in.Resent && (in.Kind == track.Message || !s.connected):
+	case in.significant && (in.Kind == track.Message || !s.connected):
 		s.outline = s.after(in, &e.outlines)
 		e.rouse(l, s, s.waking)
 		for _, p := range s.alarms {
