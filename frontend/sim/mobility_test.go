@@ -12,6 +12,7 @@ import (
 
 // mobilityFaults are faults of the reference mobile, with the step of a case that must catch each.
 var mobilityFaults = []struct{ id, procedure, fault, step string }{
+	{"26.3.4", "", "roams-in-manual-mode", "2"},
 	{"26.7.1", "", "keeps-old-tmsi", "14"},
 	{"26.7.2.1", "", "wrong-sres", "6"},
 	{"26.7.2.2", "", "ignores-ban", "10"},
@@ -27,6 +28,8 @@ var mobilityFaults = []struct{ id, procedure, fault, step string }{
 	{"26.7.4.2.3", "", "calls-without-service", "12"},
 	{"26.7.4.2.4", "2", "calls-without-service", "17"},
 	{"26.7.4.2.4", "3", "short-forbidden-list", "47"},
+	{"26.7.4.3.1", "", "extra-channel-request", "4"},
+	{"26.7.4.3.1", "", "t3213-early", "4"},
 	{"26.7.4.3.1", "", "wrong-updating-type", "7"},
 	{"26.7.4.3.2", "", "t3210-early", "50"},
 	{"26.7.4.3.2", "", "t3210-late", "50"},
@@ -50,7 +53,7 @@ var mobilityFaults = []struct{ id, procedure, fault, step string }{
 	{"26.7.5.4", "", "ignores-service-reject", "6"},
 	{"26.7.5.5", "", "keeps-identity-after-failure", "7"},
 	{"26.7.5.6", "", "no-mm-status", "7"},
-	{"26.7.5.7.1", "", "ignores-abort", "14"},
+	{"26.7.5.7.1", "", "ignores-abort", "12"},
 	{"26.7.5.7.2", "", "t3212-late", "8"},
 	{"26.7.5.8.1", "", "always-follows-on", "7"},
 	{"26.7.5.8.2", "", "t3210-early", "after 4"},
