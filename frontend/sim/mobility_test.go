@@ -53,6 +53,7 @@ var mobilityFaults = []struct{ id, procedure, fault, step string }{
 	{"26.7.5.4", "", "ignores-service-reject", "6"},
 	{"26.7.5.5", "", "keeps-identity-after-failure", "7"},
 	{"26.7.5.6", "", "no-mm-status", "7"},
+	{"26.7.5.6", "", "t3230-late", "7"},
 	{"26.7.5.7.1", "", "ignores-abort", "12"},
 	{"26.7.5.7.2", "", "t3212-late", "8"},
 	{"26.7.5.8.1", "", "always-follows-on", "7"},
