@@ -9,6 +9,7 @@ import (
 
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/dissect/lapdm"
+	"github.com/umpire-gsm/umpire/frontend/sim"
 	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/dialecttest"
 	"github.com/umpire-gsm/umpire/verdict"
@@ -224,4 +225,23 @@ func TestFindingsAreGroupedAndCanBeSwitchedOff(t *testing.T) {
 func TestStrictMakesACodingDefectFailItsProcedure(t *testing.T) {
 	frames := play(inU10 + "> 03 25 026090; < 83 2d; > 03 2a; release")
 	expect(t, only(t, check(t, frames, verdict.Options{Cases: suite.Cases, Strict: true})), verdict.Fail, "coding", "extension bit")
+}
+
+func TestABurstOfLostFramesAccusesNobody(t *testing.T) {
+	whole := simulate(t, plan(t, nil, "field/handover")[0], sim.Options{})
+	var starts []int
+	keep(whole, func(n int, h *gsmtap.Header) bool {
+		if h.Channel.Dedicated() && !h.SACCH && !lapdm.Parse(h.Payload).Fill() {
+			starts = append(starts, n)
+		}
+		return false
+	})
+	for _, from := range starts {
+		for _, length := range []int{10, 40} {
+			report := check(t, keep(whole, func(n int, _ *gsmtap.Header) bool { return n < from || n >= from+length }), suite)
+			if strings.Contains(complaints(report), "error") || report.Verdict() == verdict.Fail {
+				t.Errorf("without %d frames from %d: %q, %v", length, from, account(report), report.Findings)
+			}
+		}
+	}
 }

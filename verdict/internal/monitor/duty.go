@@ -55,8 +55,9 @@ var commands = map[l3.Type]struct {
 	l3.CipheringModeCommand:    {"TS 44.018 3.4.7.2", []l3.Type{l3.CipheringModeComplete, l3.RRStatus}},
 	l3.ChannelModeModify:       {"TS 44.018 3.4.6.1.2", []l3.Type{l3.ChannelModeModifyAcknowledge, l3.RRStatus}},
 	l3.ClassmarkEnquiry:        {"TS 44.018 3.4.11.2", []l3.Type{l3.ClassmarkChange, l3.UTRANClassmarkChange, l3.RRStatus}},
-	l3.AssignmentCommand:       {"TS 44.018 3.4.3", []l3.Type{l3.AssignmentComplete, l3.AssignmentFailure, l3.RRStatus}},
-	l3.HandoverCommand:         {"TS 44.018 3.4.4", []l3.Type{l3.HandoverComplete, l3.HandoverFailure, l3.RRStatus}},
+	// The other procedure's COMPLETE shows that the capture has lost a change of channel.
+	l3.AssignmentCommand: {"TS 44.018 3.4.3", []l3.Type{l3.AssignmentComplete, l3.AssignmentFailure, l3.RRStatus, l3.HandoverComplete}},
+	l3.HandoverCommand:   {"TS 44.018 3.4.4", []l3.Type{l3.HandoverComplete, l3.HandoverFailure, l3.RRStatus, l3.AssignmentComplete}},
 	// A mobile with more to send may go on without its last CP-ACK (TS 24.011 5.4).
 	l3.CPData: {"TS 24.011 5.3.2", []l3.Type{l3.CPAck, l3.CPError, l3.CPData, l3.CMServiceRequest}},
 }

@@ -21,6 +21,9 @@ type dataLink struct {
 	troubled   time.Duration
 	releasedBy *track.Event
 	repeats    [2][2]int
+	// channel is the one that the mobile is on, and repeatsOn that of each count of repeats.
+	channel   *track.Channel
+	repeatsOn [2][2]*track.Channel
 	// flaws holds the latest flaw of a frame from each side.
 	flaws [2]string
 }
@@ -35,6 +38,13 @@ func (c *connection) received(ev *track.Event) bool {
 func (c *connection) frame() {
 	ev := c.ev
 	p, f := ev.Packet, &ev.Packet.Link
+	// The numbers start again on a new channel, so they show no loss unless its SABM is seen.
+	if now := c.own.Channel; now != c.channel {
+		if c.channel != nil && (f.Kind != lapdm.SABM || now.Command == nil && !now.Returned) {
+			c.forget()
+		}
+		c.channel = now
+	}
 	if !c.checkFrame(f) {
 		return
 	}
@@ -116,9 +126,9 @@ func (c *connection) checkSequence(f *lapdm.Frame) {
 	if f.Kind != lapdm.I && f.Kind != lapdm.SABM && f.Kind != lapdm.DISC {
 		return
 	}
-	repeats := &c.repeats[p.Direction()][f.SAPI&1]
-	if !c.ev.Repeat {
-		*repeats = 0
+	repeats, on := &c.repeats[p.Direction()][f.SAPI&1], &c.repeatsOn[p.Direction()][f.SAPI&1]
+	if !c.ev.Repeat || *on != c.ev.Channel {
+		*repeats, *on = 0, c.ev.Channel
 	} else if *repeats++; *repeats == n200(&p.Header, f.Kind)+1 {
 		severity := Error
 		if p.Direction() == l3.Downlink { // a network may send each block twice (TS 44.006 clause 10)

@@ -137,7 +137,7 @@ func (c *connection) message(m l3.Message) {
 	if ev.Repeat || ev.Resent || ev.Packet.Header.SACCH && m.Protocol() != l3.SMS {
 		return
 	}
-	if ev.Initial {
+	if ev.Opens() {
 		c.unsure = m.Type == l3.CMReestablishmentRequest
 		c.sequence = sequence{known: true}
 	}
@@ -146,7 +146,7 @@ func (c *connection) message(m l3.Message) {
 		c.checkNSD(m)
 	}
 	if !c.twoWay() {
-		c.unsure = c.unsure || !ev.Initial
+		c.unsure = c.unsure || !ev.Opens()
 		return
 	}
 	if ev.Packet.Bare {

@@ -92,7 +92,7 @@ func (f *Follower) Event(ev *track.Event) {
 			return
 		}
 		if c == nil {
-			c = &connection{joined: !ev.Initial && !echo}
+			c = &connection{joined: !ev.Opens() && !echo}
 			f.connections[ev.Connection] = c
 		}
 		f.message(c, ev)
@@ -172,7 +172,7 @@ func (f *Follower) take(r *run, p path, state script.State, ev *track.Event) {
 		r.paths = append(r.paths, p)
 	}
 	r.over = r.paths[0].node == nil
-	r.blame(r.paths[0].fault)
+	r.blameRule()
 }
 
 // end tells the occurrences that their connection is over.
@@ -196,7 +196,7 @@ func (f *Follower) end(c *connection, ev *track.Event) {
 		// What is left of the rule may all be optional.
 		if i := slices.IndexFunc(r.paths, func(p path) bool { return p.node == nil }); i >= 0 {
 			r.paths = r.paths[i:]
-			r.blame(r.paths[0].fault)
+			r.blameRule()
 		} else {
 			r.blame(&fault{verdict: match.Inconclusive, frame: ev.Frame, reason: doubt})
 		}

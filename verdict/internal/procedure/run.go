@@ -49,6 +49,15 @@ func (r *run) blame(f *fault) {
 	}
 }
 
+// blameRule takes the fault that the rule has found, if any. After lost frames it proves nothing.
+func (r *run) blameRule() {
+	f := r.paths[0].fault
+	if f != nil && r.lost != 0 && r.lost <= f.frame {
+		f = &fault{verdict: match.Inconclusive, step: f.step, frame: f.frame, reason: f.reason + ", but the capture lost frames before"}
+	}
+	r.blame(f)
+}
+
 // Occurrence is a procedure that is over.
 type Occurrence struct {
 	match.Outcome
