@@ -189,19 +189,23 @@ func TestMonitors(t *testing.T) {
 
 func TestAMissingFrameAccusesNobody(t *testing.T) {
 	whole := play(inU3 + "< 05 18 04; > 05 19 05f41a2b3c4d; wait 6s; < 83 01; < 83 07; > 03 0f; wait 50s; < 83 34; > 03 3d 02e09e ca; " + clearing)
-	for n := range whole {
-		var dedicated bool
-		frames := keep(whole, func(number int, h *gsmtap.Header) bool {
-			dedicated = dedicated || number == n+1 && h.Channel == gsmtap.SDCCH8 && !h.SACCH
-			return number != n+1
-		})
-		if !dedicated {
-			continue
-		}
-		if report := check(t, frames, suite); strings.Contains(complaints(report), "error") || report.Verdict() == verdict.Fail {
-			t.Errorf("without frame %d: %v", n+1, report.Findings)
+	for _, lost := range signalling(whole) {
+		report := check(t, keep(whole, func(n int, _ *gsmtap.Header) bool { return n != lost }), suite)
+		if strings.Contains(complaints(report), "error") || report.Verdict() == verdict.Fail {
+			t.Errorf("without frame %d: %v", lost, report.Findings)
 		}
 	}
+}
+
+// signalling returns the frames on a main dedicated channel that are not fill.
+func signalling(frames trace) (numbers []int) {
+	keep(frames, func(n int, h *gsmtap.Header) bool {
+		if h.Channel.Dedicated() && !h.SACCH && !lapdm.Parse(h.Payload).Fill() {
+			numbers = append(numbers, n)
+		}
+		return false
+	})
+	return numbers
 }
 
 func TestFindingsAreGroupedAndCanBeSwitchedOff(t *testing.T) {
@@ -229,14 +233,7 @@ func TestStrictMakesACodingDefectFailItsProcedure(t *testing.T) {
 
 func TestABurstOfLostFramesAccusesNobody(t *testing.T) {
 	whole := simulate(t, plan(t, nil, "field/handover")[0], sim.Options{})
-	var starts []int
-	keep(whole, func(n int, h *gsmtap.Header) bool {
-		if h.Channel.Dedicated() && !h.SACCH && !lapdm.Parse(h.Payload).Fill() {
-			starts = append(starts, n)
-		}
-		return false
-	})
-	for _, from := range starts {
+	for _, from := range signalling(whole) {
 		for _, length := range []int{10, 40} {
 			report := check(t, keep(whole, func(n int, _ *gsmtap.Header) bool { return n < from || n >= from+length }), suite)
 			if strings.Contains(complaints(report), "error") || report.Verdict() == verdict.Fail {

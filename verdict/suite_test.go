@@ -189,3 +189,17 @@ func TestTheSuitePassesTheRealMobileWhereItPassesItsCase(t *testing.T) {
 		}
 	}
 }
+
+func TestNineInTenFailingTracesFailWithNoCaseNamed(t *testing.T) {
+	var failing, missed []string
+	for _, l := range labels(t) {
+		if l.verdict == "fail" {
+			if failing = append(failing, l.name); check(t, real(t, l.name), verdict.Options{}).Verdict() != verdict.Fail {
+				missed = append(missed, l.name)
+			}
+		}
+	}
+	if t.Logf("%d of %d fail", len(failing)-len(missed), len(failing)); len(failing) == 0 || 10*len(missed) > len(failing) {
+		t.Errorf("of %d, these do not fail: %q", len(failing), missed)
+	}
+}
