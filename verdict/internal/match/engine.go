@@ -277,6 +277,7 @@ func (e *Engine) review(l *lane) {
 		}
 	}
 	if len(l.runs) == 0 && len(l.sleepers) == 0 {
+		clear(l.log) // or an idle mobile would keep its packets
 		l.log = l.log[:0]
 	} else if !l.listed && len(l.runs) > 0 {
 		l.listed, e.busy = true, append(e.busy, l)
