@@ -51,7 +51,7 @@ const header = "case x \"A case\"\n"
 func TestMistakesHavePlaceAndSuggestion(t *testing.T) {
 	for body, want := range map[string]string{
 		"  1 MS -> SS STATUS ENQIRY":                                `2:14: unknown message "STATUS ENQIRY"; did you mean STATUS ENQUIRY`,
-		"  1 MS -> SS Disconect":                                   `2:14: unknown message "Disconect"; did you mean DISCONNECT`,
+		"  1 MS -> SS Disconect":                                    `2:14: unknown message "Disconect"; did you mean DISCONNECT`,
 		"  1 MS -> SS CALL PROCEEDING":                              "2:14: CALL PROCEEDING is never sent in this direction",
 		"  1 MS -> SS STATUS  gsm_a.dtap.caus == 30":                `2:22: unknown field "gsm_a.dtap.caus"; did you mean gsm_a.dtap.cause`,
 		"  1 MS -> SS STATUS  $time > 5s &&\n     gsm_a.dtap.cuase": `3:6: unknown field "gsm_a.dtap.cuase"`,
