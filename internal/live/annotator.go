@@ -41,10 +41,13 @@ func newAnnotator(out Recorder, delay time.Duration) *annotator {
 	return &annotator{out: out, delay: delay, err: out.Flush()} // a reader waits for the header
 }
 
-// carrier returns a frame that exists only to bear comments. It is an exported PDU
-// (tag 12 names a dissector, tag 0 ends the tags) of plain text.
+// carrier returns a frame that exists only to bear comments: an exported PDU of plain text.
 func carrier(t time.Time) capture.Frame {
-	const pdu = "\x00\x0c\x00\x10data-text-lines\x00" + "\x00\x00\x00\x00" + "Umpire made this frame to carry comments while nothing arrived\n"
+	const pdu = "\x00\x0c\x00\x10data-text-lines\x00" + // the dissector
+		"\x00\x21\x00\x08Umpire\x00\x00" + // the Protocol column
+		"\x00\x24\x00\x10See the comments" + // the Info column
+		"\x00\x00\x00\x00" + // the end of the tags
+		"Umpire made this frame to carry comments while nothing arrived\n"
 	return capture.Frame{Time: t, Interface: &capture.Interface{Link: capture.LinkExportedPDU, Name: "umpire"}, Data: []byte(pdu), Skip: capture.SkipNotIP}
 }
 
