@@ -131,9 +131,8 @@ func takesAnyBlock(e match.Entry) bool {
 // span returns the frames in which a step's message could stand: those after the last
 // other step and before the next.
 func (m *mutation) span(i int) (after, before int) {
-	other := func(e match.Entry) bool { return e.Event != nil && match.Name(e.Event) != match.Name(m.steps[i].Event) }
-	if takesAnyBlock(m.steps[i]) {
-		other = func(e match.Entry) bool { return e.Event != nil && !takesAnyBlock(e) }
+	other := func(e match.Entry) bool {
+		return e.Event != nil && !takesAnyBlock(e) && (takesAnyBlock(m.steps[i]) || match.Name(e.Event) != match.Name(m.steps[i].Event))
 	}
 	after = m.steps[slices.IndexFunc(m.steps, hasFrame)].Event.Frame - 1
 	for _, e := range m.steps[:i] {
