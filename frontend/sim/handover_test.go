@@ -92,7 +92,7 @@ func TestHandoverCatchesFaults(t *testing.T) {
 		{"26.6.5.5.1", "", "ignores-handover", "2"},
 		{"26.6.5.5.2", "", "wrong-time-difference", "15"},
 		{"26.6.5.6", "", "wrong-time-difference", "8"},
-		{"26.6.5.7", "", "wrong-time-difference", "6a"},
+		{"26.6.5.7", "", "wrong-time-difference", "6"},
 		{"26.6.5.8", "", "keeps-new-power", "4"},
 		{"26.6.5.8", "", "wrong-handover-reference", "2"},
 		{"26.6.5.9", "", "no-return-to-old-channel", "3"},
