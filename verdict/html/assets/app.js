@@ -82,10 +82,10 @@ function drawList() {
   const current = currentResult(), results = filteredResults(), list = h('ul');
   if (current) byId('to-overview').removeAttribute('aria-current');
   else byId('to-overview').setAttribute('aria-current', 'page');
-  const item = r => h('li', h('a', {href: link({result: r.id}), 'aria-current': r === current && 'page'},
+  const item = r => h('li', h('a', {href: link({result: r.id}), title: r.title, 'aria-current': r === current && 'page'},
     sign(r.verdict),
-    h('span', isField(r) ? h('b', r.title) : [h('b.case', caseName(r)), h('span.title', r.title)],
-      h('small', [isField(r) && duration(r.start), r.verdict === 'pass' ? r.outcome : where(r), r.unverified?.length && `${r.unverified.length} unverified`,
+    h('span', isField(r) ? h('b.title', r.title) : [h('b.case', caseName(r)), h('span.title', r.title)],
+      h('small', [isField(r) && r.end > 0 && `at ${r.start.toFixed(1)} s`, r.verdict === 'pass' ? r.outcome : where(r), r.unverified?.length && `${r.unverified.length} unverified`,
         report.several && baseName(r.file)].filter(Boolean).join(' · ')))));
   lengthened.set('list', Math.max(lengthened.get('list') ?? 60, Math.min(results.indexOf(current) + 20, 2000)));
   const more = paged('list', list, results, item, 60);

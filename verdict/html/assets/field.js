@@ -61,7 +61,8 @@ const PLOTS = [
 
 const MARK_SIGNS = new Map([['handover', '◆'], ['failed handover', '◇'], ['drop', '▼']]);
 
-// More procedures than this in one row are drawn without links, as they could not be hit.
+// More procedures than these in one row are drawn as strokes, and then without links.
+const MAX_LABELLED_SPANS = 20;
 const MAX_LINKED_SPANS = 300;
 
 function mobileCard(mobile, results) {
@@ -74,7 +75,7 @@ function mobileCard(mobile, results) {
     h('h3', mobile.mobile),
     facts([
       ['IMSI', mobile.imsi !== mobile.mobile && mobile.imsi], ['IMEI', mobile.imei || mobile.imeisv], ['TMSI', mobile.tmsis?.at(-1)],
-      ['Capture', report.several && baseName(mobile.file)], ['Cells', mobile.cells?.join(', ')],
+      ['Capture', report.several && baseName(mobile.file)], ['Cells', [...new Set(mobile.cells)].join(', ')],
       ['Connections', number(mobile.connections)], ['Handovers', number(mobile.handovers)], ['Drops', number(mobile.drops)],
       ['Median setup', median(mobile.setup_time)],
     ]),
@@ -87,17 +88,18 @@ function mobileCard(mobile, results) {
 }
 
 function procedureLane(runs, {at}) {
-  const style = r => ({left: percent(at(r.start)), width: percent(at(r.end) - at(r.start))});
+  const style = r => ({'--start': percent(at(r.start)), width: percent(at(r.end) - at(r.start))});
   const title = r => `${VERDICTS[known(r.verdict)].word}, ${duration(r.start)} to ${duration(r.end)}: ${r.reason || r.outcome || r.title}`;
   const span = r => h('a.span.' + known(r.verdict), {href: link({result: r.id}), style: style(r), title: title(r)}, VERDICTS[known(r.verdict)].sign);
   const crowded = runs.length > MAX_LINKED_SPANS;
   const passes = runs.filter(r => r.verdict === 'pass'), others = runs.filter(r => r.verdict !== 'pass');
-  const strokes = list => list.map(r => `M${(1000 * at(r.start)).toFixed(1)} 0v1`).join('');
+  const strokes = list => list.map(r => `M${(1000 * at(r.start)).toFixed(1)} ${r.verdict === 'pass' ? '.3v.4' : '0v1'}`).join('');
   return [
     h('div.name', runs[0].title),
-    h('div.lane' + (runs.length > 20 ? '.dense' : ''),
+    h('div.lane' + (runs.length > MAX_LABELLED_SPANS ? '.dense' : '') + (others.length > MAX_LABELLED_SPANS ? '.troubled' : ''),
       crowded ? svg('svg', {viewBox: '0 0 1000 1', preserveAspectRatio: 'none', role: 'img', 'aria-label': count(runs.length, 'result')},
-        svg('path.pass', {d: strokes(passes)}), svg('path.inconc', {d: strokes(others.slice(MAX_LINKED_SPANS))})) : passes.map(span),
+        svg('path.pass', {d: strokes(passes)}), ['inconc', 'fail'].map(v => svg('path.' + v, {d: strokes(others.slice(MAX_LINKED_SPANS).filter(r => r.verdict === v))})))
+        : passes.map(span),
       others.slice(0, MAX_LINKED_SPANS).map(span)),
   ];
 }
@@ -135,8 +137,8 @@ function seriesPlot(plot, points, marks, axis) {
 }
 
 function timeAxis({from, to, at}) {
-  const rough = (to - from) / 6, decade = 10 ** Math.floor(Math.log10(rough));
+  const rough = (to - from) / 8, decade = 10 ** Math.floor(Math.log10(rough));
   const step = decade * [1, 2, 5, 10].find(factor => factor * decade >= rough);
-  const ticks = Array.from({length: 7}, (_, i) => (Math.ceil(from / step) + i) * step).filter(time => time <= to);
+  const ticks = Array.from({length: 9}, (_, i) => (Math.ceil(from / step) + i) * step).filter(time => time <= to);
   return h('div.axis', ticks.map(time => h('span', {style: {left: percent(at(time))}}, number(time))));
 }

@@ -39,10 +39,11 @@ function inspector(result, entry) {
     h('header',
       h('h2', entry.text),
       h('button.close', {type: 'button', 'aria-label': 'Close', title: 'Close (Esc)', click: closeInspector}, '✕'),
-      h('p', [`Frame ${entry.frame}`, entry.from === 'ms' ? 'MS → SS' : 'SS → MS', entry.channel, entry.cell && `ARFCN ${entry.cell}`].filter(Boolean).join(' · '))),
+      h('p', [`Frame ${entry.frame}`, route(entry, result), entry.channel, entry.cell && `ARFCN ${entry.cell}`].filter(Boolean).join(' · '))),
     message && h('div.raw', octets, bits),
     report.captures.some(c => c.file === result.file && c.redacted) && h('p.found', 'Redacted: identities, numbers and text read as zeros.'),
-    message ? h('div.fields', (message.defects ?? []).map(text => h('p.found', '⚠ ' + text)), fieldTree(result, entry, message, {filter, octets, bits}))
+    message ? h('div.fields', (message.defects ?? []).map(text => h('p.found', '⚠ ' + text)), fieldTree(result, entry, message, {filter, octets, bits}),
+      entry.requires && h('div.requires', h('h3', 'The step requires'), entry.requires.map(text => h('code', text))))
       : h('p.fields.notice', 'The report does not hold the octets of this frame.'),
     h('footer',
       h('h3', 'Wireshark filter'), filter,
@@ -65,7 +66,7 @@ function fieldTree(result, entry, message, {filter, octets, bits}) {
     rows.forEach((row, i) => { row.setAttribute('aria-selected', i === chosen); row.tabIndex = i === chosen ? 0 : -1; });
     cells.forEach((cell, at) => cell.classList.toggle('lit', covers(line, at)));
     fill(bits, bitsOf(line, values));
-    fill(filter, `frame.number == ${entry.frame}`, line.filter && ' && ' + line.filter);
+    fill(filter, `frame.number == ${entry.frame}`, line.filter && [' && ', h('span', line.filter)]);
   }
   function reveal(i) {
     if (i < 0) return;
@@ -81,9 +82,10 @@ function fieldTree(result, entry, message, {filter, octets, bits}) {
 
 // blamed finds the field whose value the deviation quotes.
 function blamed(lines, result) {
-  const seen = (result.seen ?? '').toLowerCase(), expected = (result.expected ?? '').toLowerCase();
+  if (!result.seen || !expectation(result).startsWith(result.seen.split(',')[0])) return -1;
+  const seen = result.seen.toLowerCase();
   const name = line => line.title.toLowerCase().replace(/^dtap /, '');
-  const named = lines.filter(line => line.value && seen.includes(name(line) + ' ') && expected.includes(name(line)));
+  const named = lines.filter(line => line.value && seen.includes(`, ${name(line)} `));
   return lines.indexOf(named.sort((a, b) => name(b).length - name(a).length)[0]);
 }
 

@@ -43,7 +43,7 @@ function isShown(entry) {
 
 function ladder(result, entries, unreached, findings) {
   const shown = entries.filter(isShown);
-  const lines = lifelines(shown);
+  const lines = lifelines(shown, networkName(result));
   const rows = ladderRows(result, shown, lines, findings);
   const folded = foldedLength(result, shown);
   if (folded) {
@@ -58,7 +58,7 @@ function ladder(result, entries, unreached, findings) {
     h('div.row.head', h('div.step', 'Step'), h('div.wanted', 'Expected'),
       h('div.air', lines.names.map(([name, note], i) => h('span.actor', {style: {left: lines.x(i)}}, h('b', name), note && h('small', note)))),
       h('div.state', {title: 'The call control state of the mobile. A filled label is one that it reports; the others follow from the messages.'}, 'CC'),
-      h('div.time', 'Time, s'), h('div.frame', 'Frame')),
+      h('div.time', 'Time, s', h('small', 'Δ')), h('div.frame', 'Frame')),
     rows,
     unreached.length > 0 && h('div.unreached',
       h('h3', result.verdict === 'pass' ? 'Not taken' : 'Not reached'),
@@ -79,11 +79,11 @@ function isLinked(entry) {
 }
 
 // lifelines places the mobile's line and one for each cell.
-function lifelines(entries) {
+function lifelines(entries, network) {
   const cells = [...new Set(entries.map(e => e.cell).filter(Boolean))];
-  const own = cells.slice(0, MAX_CELL_LINES).map(arfcn => [cells.length > 1 ? 'Cell' : 'SS', `ARFCN ${arfcn}`]);
+  const own = cells.slice(0, MAX_CELL_LINES).map(arfcn => [cells.length > 1 ? 'Cell' : network, `ARFCN ${arfcn}`]);
   if (cells.length > MAX_CELL_LINES) own[MAX_CELL_LINES - 1] = ['Cells', 'all others'];
-  const names = [['MS'], ...(own.length ? own : [['SS']])];
+  const names = [['MS', 'mobile'], ...(own.length ? own : [[network]])];
   // The first gap is the widest, since every label must fit into it.
   const first = names.length === 2 ? 1 : 1 - 0.17 * (names.length - 2);
   const share = i => i === 0 ? 0 : first + 0.17 * (i - 1);
@@ -103,11 +103,13 @@ function ladderRows(result, entries, lines, findings) {
     const before = [];
     if (entry.gap) before.push(h('p.notice', `${count(entry.gap, 'line')} left out here`));
     const dedicated = /^(SDCCH|TCH|FACCH)/.test(entry.channel ?? '') && entry.channel + (entry.cell ? `, cell ${entry.cell}` : '');
-    if (dedicated && dedicated !== channel) {
+    if (dedicated && dedicated !== channel && (entry.layer === 3 || entry.text === 'SABM')) {
+      channel = dedicated;
       const name = lines.names.length > 2 ? dedicated : entry.channel;
       before.push(h('div.row.channel', air(lines, h('span.tag', {style: {width: lines.x(1)}}, h('span', 'on ' + name)))));
     }
-    channel = dedicated || (entry.channel === 'RACH' || entry.channel === 'AGCH' ? '' : channel);
+    const leaves = /^(RACH|AGCH)$/.test(entry.channel ?? '') || /^(ASSIGNMENT|HANDOVER) COMMAND$/.test(entry.text);
+    if (leaves) channel = '';
     const row = ladderRow(result, entry, lines, {
       first: entry.step && entry.step !== step,
       delta: time === undefined ? 0 : entry.time - time,
@@ -140,8 +142,8 @@ function ladderRow(result, entry, lines, {first, delta, findings}) {
     h('div.below', {style: {width: lines.x(1)}},
       entry.details && h('p.details', entry.details),
       entry.status === 'unverified' && h('p.note', h('b', 'Unverified'), entry.note && entry.note !== entry.text && ': ' + entry.note),
-      deviates && !entry.from && !entry.window && h('p.note', sentence(entry.note ?? '')),
-      (findings || []).map(f => h('p.found', {title: f.message}, `⚠ ${sentence(f.severity)}: ${f.rule}`)),
+      deviates && !entry.window && (!entry.from || !result.seen) && !findings?.length && h('p.note', sentence(entry.note ?? '')),
+      (findings || []).map(f => h('p.found', {title: f.message}, '⚠ ' + sentence(f.message))),
       entry.window && timer(entry.window, deviates, deviates && result.seen === 'nothing'))),
   h('div.state', entry.cc_state && h('span.cc' + (entry.cc_reported ? '.reported' : ''),
     {title: entry.cc_reported ? 'Reported by the mobile' : 'Follows from the messages'}, entry.cc_state)),
@@ -154,10 +156,11 @@ function ladderRow(result, entry, lines, {first, delta, findings}) {
 // wanted words the step that an entry stands for.
 function wanted(result, entry) {
   if (entry.status === 'skipped') return null;
-  if (entry.status === 'deviation' && result.expected) return h('b', arrows(result.expected));
-  if (entry.status === 'deviation' && entry.from) return null;
-  const text = entry.from ? `${entry.from === 'ms' ? 'MS → SS' : 'SS → MS'} ${entry.text}` : arrows(entry.text);
-  return [text, entry.requires?.map(condition => h('code', condition))];
+  if (entry.status === 'deviation' && result.expected) return h('b', expectation(result));
+  if (entry.status === 'deviation' || !entry.from) return null;
+  // Conditions on a rule's variables mean little without the rule, and are left to the inspector.
+  const plain = (entry.requires ?? []).filter(text => !text.includes('$')), others = (entry.requires?.length ?? 0) - plain.length;
+  return [`${route(entry, result)} ${entry.text}`, plain.map(text => h('code', text)), others > 0 && h('small', `+ ${count(others, 'condition')}`)];
 }
 
 function arrow(entry, lines) {

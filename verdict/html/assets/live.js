@@ -36,7 +36,7 @@ function latestSection(live) {
     {title: 'Time, s', number: true, cell: e => e.time.toFixed(3)},
     {title: 'Frame', number: true, cell: e => frameLink(report.captures[0]?.file, e.frame)},
     {title: 'Mobile', cell: e => e.mobile},
-    {title: 'Direction', cell: e => h('span.whole', e.from === 'ms' ? 'MS → SS' : 'SS → MS')},
+    {title: 'Direction', cell: e => h('span.whole', e.from === 'ms' ? 'Uplink' : 'Downlink')},
     {title: 'Message', wide: true, cell: e => [e.text, e.details && h('span.faint', ' ' + e.details)]},
     {title: 'Channel', cell: e => e.channel},
   ], latest, 10));

@@ -16,7 +16,7 @@ function load(data) {
   report.byFile = groupBy(data.results, r => r.file);
   report.several = new Set(data.captures.map(c => c.file)).size > 1;
   const rank = Object.keys(VERDICTS);
-  report.ordered = data.results.toSorted((a, b) => rank.indexOf(a.verdict) - rank.indexOf(b.verdict));
+  report.ordered = data.results.toSorted((a, b) => rank.indexOf(a.verdict) - rank.indexOf(b.verdict) || isField(a) - isField(b));
 }
 
 function readPlace() {
@@ -36,9 +36,9 @@ function adjust(changes) {
   history.replaceState(null, '', link(place));
 }
 
-// currentResult is the one to show. A report of one result opens on it.
+// currentResult is the one to show, which a link may name by its case alone. A report of one result opens on it.
 function currentResult() {
-  if (place.result) return report.byId.get(place.result);
+  if (place.result) return report.byId.get(place.result) ?? report.ordered.find(r => r.case === place.result);
   return !place.view && !report.live && !report.comparison && report.total === 1 ? report.results[0] : undefined;
 }
 
@@ -49,11 +49,22 @@ function entriesOf(result) {
 const isField = result => result.case.startsWith('field/');
 const caseName = result => result.procedure ? `${result.case} (${result.procedure})` : result.case;
 const stepName = step => /^(preamble|initial|postamble)/.test(step) ? step : step.replace(/^(after )?/, '$1step ');
+const networkName = result => isField(result) ? 'Net' : 'SS';
+const route = (entry, result) => entry.from === 'ms' ? `MS → ${networkName(result)}` : `${networkName(result)} → MS`;
 const clauseOf = id => id.includes('/') ? id.split('/')[0] + '/' : id.split('.').slice(0, 2).join('.');
 
-// where says at which step and frame a result deviates.
+// where says at which step and frame a result deviates. The steps of a field procedure have no numbers.
 function where(result) {
-  return [result.step && stepName(result.step), result.frame && `frame ${result.frame}`].filter(Boolean).join(', ');
+  return [result.step && !isField(result) && stepName(result.step), result.frame && `frame ${result.frame}`].filter(Boolean).join(', ');
+}
+
+// expectation words what was expected. Where that is only a value, it borrows the names
+// of the message and the field from what was seen, so that the two read alike.
+function expectation({expected, seen, reason}) {
+  const [, message, field] = seen?.match(/^([A-Z]{2}[^,]*), (?:([^,]+) [^ ,]+$)?/) ?? [];
+  const isValue = message && reason.endsWith(`${seen}; expected ${expected}`) && !/^([A-Z]{2,}( |$)|nothing|silence|user:|lower layer)/.test(expected);
+  if (!isValue) return arrows(expected);
+  return field && /^(#\d+|U[\d.]+|\d+|0x\w+)( or \S+)*$/.test(expected) ? `${message}, ${field} ${expected}` : `${message} with ${expected}`;
 }
 
 function searchText(result) {

@@ -43,14 +43,16 @@ function headline() {
     h('div.tiles', tile('fail', fail), tile('inconc', inconc), tile('pass', pass), figure(unverified, 'Unverified step'), figure(report.findings.length, 'Finding')));
 }
 
+// problemsSection has one card for results that differ only in their frames and times.
 function problemsSection(problems) {
+  const gist = r => [r.verdict, r.case, r.step, r.reason.replace(/frame \d+|[\d.]+ s\b/g, '')].join('\n');
   const cards = h('div.cards');
-  const more = paged('problems', cards, problems, result => deviation(result, [
-    badge(result.verdict),
-    h('a', {href: link({result: result.id})}, h('span.case', caseName(result)), ' ', result.title),
-    h('small', [where(result), report.several ? baseName(result.file) : result.mobile].filter(Boolean).join(' · ')),
-  ]), 5);
-  return section('What went wrong', cards, more);
+  const more = paged('problems', cards, [...groupBy(problems, gist).values()], ([result, ...alike]) => deviation(result,
+    [badge(result.verdict), h('a', {href: link({result: result.id})}, h('span.case', caseName(result)), ' ', result.title)],
+    alike.length > 0 && h('b', `first of ${number(alike.length + 1)} alike`),
+    result.unverified?.length && `${result.unverified.length} unverified`,
+    report.several ? baseName(result.file) : result.mobile), 5);
+  return section(problems[0].verdict === 'fail' ? 'What went wrong' : 'What is undecided', cards, more);
 }
 
 function shareBar(tally) {
@@ -145,7 +147,7 @@ function qualityTable() {
 function provenance(captures) {
   const settings = [
     ['Umpire', c => c.version || 'not recorded'],
-    ['Profile', c => c.profile || 'none: any declared feature is accepted'],
+    ['Profile', c => c.profile || 'none, so any branch that a profile could allow is accepted'],
     ['Strict', c => c.strict ? 'yes' : 'no'],
     ['Redacted', c => c.redacted ? 'yes: identities are pseudonyms, and personal octets are zero' : 'no'],
     ['Monitors switched off', c => c.disabled?.join(', ') ?? ''],

@@ -16,28 +16,30 @@ function resultView(result) {
         ['Procedures that look the same here', result.alike?.join(', ')],
         ['Procedures not in this capture', result.not_run?.join(', ')],
       ])),
-    result.verdict !== 'pass' && deviation(result, h('span', sentence(where(result) || 'no step decides'))),
+    result.verdict !== 'pass' && deviation(result, result.verdict === 'fail' ? 'Why it fails' : 'Why it is inconclusive'),
     unverifiedSteps(result),
     ladderSection(result, findings),
-    findings.length > 0 && section('Findings on these frames', findingsTable('result findings', findings)));
+    // A printed overview has listed the findings already.
+    findings.length > 0 && (!printing || currentResult() === result) && section('Findings on these frames', findingsTable('result findings', findings)));
 }
 
 const findingFrames = finding => finding.frames ?? [finding.frame];
 
 // deviation shows what was expected beside what was seen. It is open at first.
-function deviation(result, heading) {
+function deviation(result, heading, ...notes) {
   const paired = result.expected && result.seen;
   // The reason is left out only where it says no more than the pair does.
   const repeats = paired && [`${result.seen}; expected ${result.expected}`, `no ${result.expected}`].includes(result.reason);
   const inLadder = result.timeline?.some(placed => report.rungs[placed[2]].status === 'deviation');
   return h('details.deviation.' + known(result.verdict), {open: ''},
-    h('summary', heading),
+    h('summary', heading, h('small', notes.filter(Boolean).map(note => [note, (where(result) || inLadder) && ' · ']),
+      inLadder ? h('a.jump', {href: link({result: result.id, step: result.step, frame: result.frame}), title: 'Show in the ladder (d)'},
+        `${sentence(where(result) || 'ladder')} ›`) : sentence(where(result)))),
     !repeats && h('p.reason', sentence(result.reason)),
     paired && h('div.pair',
-      h('div.expected', h('h3', 'Expected'), h('p', arrows(result.expected))),
+      h('div.expected', h('h3', 'Expected'), h('p', expectation(result))),
       h('div.seen', h('h3', 'Seen'), h('p', result.seen))),
-    result.window && timer(result.window, true, result.seen === 'nothing'),
-    inLadder && h('a.jump', {href: link({result: result.id, step: result.step, frame: result.frame})}, 'Show in the ladder'));
+    result.window && timer(result.window, true, result.seen === 'nothing'));
 }
 
 function unverifiedSteps(result) {
@@ -53,14 +55,16 @@ function timer(limit, deviates, absent) {
   const early = took < min, late = max > 0 && took > max;
   const allowed = !max ? `at least ${duration(min)}` : !min ? `up to ${duration(max)}` : `${duration(min)} to ${duration(max)}`;
   const outcome = absent ? `nothing after ${duration(took)}` : duration(took) + (!deviates ? '' : early ? ', early' : late ? ', late' : '');
+  // A text that is only a duration says nothing that the drawing does not.
+  const caption = [!/^[\d.]+m?s$/.test(limit.text) && limit.text, limit.from > 0 && `counted from frame ${limit.from}`].filter(Boolean).join(', ');
   const at = seconds => Math.max(0, seconds) / end;
   // Labels keep to the side of their mark on which there is room.
   const label = (share, text, kind) => h('span.' + kind, {style: share > 0.5 ? {right: percent(1 - share)} : {left: percent(share)}}, text);
-  return h('figure.timer' + (deviates && (absent || early || late) ? '.broken' : ''), {role: 'img', 'aria-label': `${outcome}; allowed ${allowed}`},
+  return h('figure.timer' + (deviates && (absent || early || late) ? '.broken' : ''), 
     h('div.labels', label(at(took), outcome, 'took')),
     h('div.track',
       h('div.allowed' + (max ? '' : '.open'), {style: {left: percent(at(min)), right: percent(max ? 1 - at(max) : 0)}}),
       h('div.elapsed', {style: {width: percent(at(took))}})),
     h('div.labels', label(max && at(max) > 0.5 ? at(max) : at(min) > 0.5 || (!max && min) ? 1 : at(min), `allowed: ${allowed}`, 'limits')),
-    (limit.text || limit.from > 0) && h('figcaption', [limit.text, limit.from > 0 && `from frame ${limit.from}`].filter(Boolean).join(' · ')));
+    caption && h('figcaption', caption));
 }
