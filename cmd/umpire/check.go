@@ -71,7 +71,6 @@ func (c *checkCommand) run(cmd *cobra.Command, args []string) error {
 	if err := c.output.protect(inputs, c.annotate); err != nil {
 		return err
 	}
-	c.output.hash(traces)
 	opts, err := c.judge.options()
 	if err != nil {
 		return err
@@ -146,7 +145,9 @@ func (c *checkCommand) checkTrace(ctx context.Context, checker *verdict.Checker,
 	if spool != nil {
 		src = spooling{src, spool}
 	}
+	sum := c.output.hash(paths...)
 	report, err := checker.Check(paths[0], src)
+	report.Captures[0].SHA256 = sum()
 	if err != nil && report.Captures[0].Frames == 0 {
 		return nil, err
 	}

@@ -94,8 +94,7 @@ type outputFlags struct {
 	// html is the path of the page, which must be none of inputs.
 	html   string
 	inputs []string
-	// hashes waits for the hashes of the captures, by file.
-	hashes     func() map[string]string
+	// comparison is set by report's --baseline.
 	comparison *saved.Comparison
 }
 
@@ -147,7 +146,7 @@ func (f *outputFlags) detail() text.Detail {
 
 // write prints the report and its warnings, and returns the exit status that its verdicts call for.
 func (f *outputFlags) write(cmd *cobra.Command, report *verdict.Report) error {
-	return f.writeSigned(cmd, f.sign(report))
+	return f.writeSigned(cmd, withVersion(report))
 }
 
 // writeSigned is write for a report that already says what judged it.

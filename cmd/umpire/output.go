@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"sync"
 
 	"github.com/umpire-gsm/umpire/internal/atomicfile"
@@ -57,27 +56,26 @@ func absolute(path string) string {
 	return path
 }
 
-// hash starts to hash traces beside the judging, if the report will show their hashes.
-func (f *outputFlags) hash(traces [][]string) {
+// hash starts to hash a trace, if the report will show its hash, so that this
+// overlaps the judging. The function that it returns waits for the hash.
+func (f *outputFlags) hash(paths ...string) func() string {
 	if f.format == "text" && f.html == "" {
-		return
+		return func() string { return "" }
 	}
-	f.hashes = sync.OnceValue(func() map[string]string {
-		sums := map[string]string{}
-		for _, paths := range traces {
-			sums[paths[0]] = hashFiles(paths)
-		}
-		return sums
-	})
-	go f.hashes()
+	sum := sync.OnceValue(func() string { return hashFiles(paths) })
+	go sum()
+	return sum
 }
 
-// filesOf lists each file of a report once, as a trace.
-func filesOf(report *verdict.Report) (traces [][]string) {
-	for _, c := range report.Captures {
-		traces = append(traces, []string{c.File})
+// hashWritten gives a report the hashes of captures that were just written.
+func (f *outputFlags) hashWritten(report *verdict.Report) {
+	sums := map[string]func() string{}
+	for i, c := range report.Captures {
+		if sums[c.File] == nil {
+			sums[c.File] = f.hash(c.File)
+		}
+		report.Captures[i].SHA256 = sums[c.File]()
 	}
-	return slices.CompactFunc(traces, slices.Equal)
 }
 
 // hashFiles returns the SHA-256 of files read in turn, or "" if one of them cannot be
@@ -98,17 +96,6 @@ func hashFiles(paths []string) string {
 		}
 	}
 	return hex.EncodeToString(sum.Sum(nil))
-}
-
-// sign adds to a report that was just made the version and the hashes.
-func (f *outputFlags) sign(report *verdict.Report) *verdict.Report {
-	report = withVersion(report)
-	if f.hashes != nil {
-		for i, c := range report.Captures {
-			report.Captures[i].SHA256 = f.hashes()[c.File]
-		}
-	}
-	return report
 }
 
 // emit writes a report in every form that was asked for. One that fails does not stop the other.

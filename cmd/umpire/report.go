@@ -66,10 +66,17 @@ func (c *reportCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	redacted := func(c verdict.Capture) bool { return c.Redacted }
+	if slices.ContainsFunc(report.Captures, redacted) && slices.ContainsFunc(report.Captures, func(c verdict.Capture) bool { return !redacted(c) }) {
+		fmt.Fprintln(cmd.ErrOrStderr(), "umpire: warning: only some of these results were made with --redact, so the report holds identities")
+	}
 	if len(earlier) > 0 {
 		baseline, err := mergeResults(cmd, earlier)
 		if err != nil {
 			return fmt.Errorf("--baseline %w", err)
+		}
+		if len(report.Captures) > 0 && report.Captures[0].Redacted && !slices.ContainsFunc(baseline.Captures, redacted) {
+			fmt.Fprintln(cmd.ErrOrStderr(), "umpire: warning: the baseline was made without --redact, so the changes may quote identities")
 		}
 		c.output.comparison = saved.Compare(saved.Source{Name: strings.Join(c.baselines, ", "), Report: baseline}, report)
 	}

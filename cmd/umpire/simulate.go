@@ -273,7 +273,7 @@ func (c *simulateCommand) simulate(ctx context.Context, cmd *cobra.Command, runs
 		s.explain(cmd.ErrOrStderr())
 	}
 	if c.files.path != "" {
-		c.output.hash(filesOf(all))
+		c.output.hashWritten(all)
 	}
 	err = c.output.write(cmd, all)
 	return cmp.Or(runErr, err)
