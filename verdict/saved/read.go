@@ -83,7 +83,7 @@ func readText(r io.Reader) ([]byte, error) {
 }
 
 func damaged(data []byte, err *json.SyntaxError) error {
-	if err.Offset >= int64(len(data)) && err.Error() == "unexpected end of JSON input" {
+	if err.Error() == "unexpected end of JSON input" {
 		return fmt.Errorf("the report is cut short at line %d", line(data, err.Offset))
 	}
 	return fmt.Errorf("the report is damaged: line %d: %w", line(data, err.Offset), err)
