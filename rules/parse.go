@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/umpire-gsm/umpire/dissect/field"
-	"github.com/umpire-gsm/umpire/dissect/filter"
+	"github.com/umpire-gsm/umpire/internal/filter"
 	"github.com/umpire-gsm/umpire/internal/script"
 )
 

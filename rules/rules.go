@@ -18,7 +18,7 @@ import (
 	"time"
 
 	_ "github.com/umpire-gsm/umpire/dissect" // registers the fields below layer 3
-	"github.com/umpire-gsm/umpire/dissect/filter"
+	"github.com/umpire-gsm/umpire/internal/filter"
 	"github.com/umpire-gsm/umpire/internal/script"
 	"github.com/umpire-gsm/umpire/internal/suggest"
 	"github.com/umpire-gsm/umpire/internal/textfile"

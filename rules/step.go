@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/umpire-gsm/umpire/dissect/filter"
+	"github.com/umpire-gsm/umpire/internal/filter"
 	"github.com/umpire-gsm/umpire/internal/mmi"
 	"github.com/umpire-gsm/umpire/internal/script"
 )

@@ -128,7 +128,7 @@ func (f *dissectFlags) listing() (dissectout.Listing, error) {
 	}
 	var err error
 	if strings.TrimSpace(f.filter) != "" {
-		l.Filter, err = filter.Compile(f.filter, nil)
+		l.Filter, err = filter.Compile(f.filter)
 		if bad, ok := errors.AsType[*filter.Error](err); ok {
 			return l, fmt.Errorf("filter, column %d: %w", 1+utf8.RuneCountInString(f.filter[:bad.Offset]), err)
 		}

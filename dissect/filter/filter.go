@@ -1,45 +1,20 @@
-// Package filter compiles and evaluates Wireshark's display filters.
+// Package filter selects frames with Wireshark's display filters.
 //
 // The syntax and the treatment of absent and repeated fields are Wireshark
-// 4.0's. For rules it adds variables and functions supplied by the caller, a
-// third truth value for variables that are not known, shifts, ranges with
-// computed ends, and element scope: ie.cause(gsm_a.dtap.cause == 30) tests the
-// fields of that element alone.
+// 4.0's. It adds shifts, ranges with computed ends, and element scope:
+// ie.cause(gsm_a.dtap.cause == 30) tests the fields of that element alone.
+// A filter can name the fields of every dissector that the program imports.
 package filter
 
 import (
-	"slices"
+	"errors"
 
 	"github.com/umpire-gsm/umpire/dissect/field"
-	"github.com/umpire-gsm/umpire/internal/suggest"
+	"github.com/umpire-gsm/umpire/internal/filter"
 )
 
-// Limits on a filter.
-const (
-	maxLength = 32 << 10 // octets of text
-	maxDepth  = 100      // nested brackets, calls and negations
-	maxValues = 1 << 16  // values held at once; a test that needs more is Unknown
-)
-
-// Symbols supplies the names that are not fields.
-type Symbols interface {
-	// Variable returns the slot of a variable such as "$tmsi" or "pics.mo_call".
-	// It is also asked about words that turn out to be literals.
-	Variable(name string) (slot int, ok bool)
-	Function(name string) (Function, bool)
-	// Names lists the variables and functions, for suggestions.
-	Names() []string
-}
-
-// Env holds the values of variables during an evaluation.
-type Env interface {
-	Value(slot int) (v field.Value, known bool)
-}
-
-// Function computes a value, or reports that it is not known. It is called only
-// when every argument is present and known, and must check their number and
-// kinds itself. It must not keep args.
-type Function func(args []field.Value) (v field.Value, known bool)
+// Filter is a compiled filter. It is safe for concurrent use.
+type Filter struct{ compiled *filter.Filter }
 
 // Error says why a filter does not compile.
 type Error struct {
@@ -48,62 +23,23 @@ type Error struct {
 	Suggestions []string
 }
 
-func (e *Error) Error() string { return e.Message + suggest.Hint(e.Suggestions) }
+func (e *Error) Error() string { return (*filter.Error)(e).Error() }
 
-// Filter is a compiled filter. It is safe for concurrent use.
-type Filter struct{ root Expr }
-
-// Compile parses a filter, or a bare value such as "$n + 1". Any error is an
-// *Error. syms may be nil. With syms, count() of an absent field is 0; without,
-// it has no value, as in Wireshark. With syms there are also three functions:
-//
-//	known(x)          1 if x is present and known, else 0
-//	fallback(x, y)    x if it is present and known, else y
-//	pick(test, x, y)  x if test is true, y if it is false, else unknown
-func Compile(text string, syms Symbols) (*Filter, error) {
-	root, err := parse(text, syms)
-	if err != nil {
-		return nil, err
+// Compile parses a filter. Any error is an *Error.
+func Compile(text string) (*Filter, error) {
+	compiled, err := filter.Compile(text, nil)
+	if bad, ok := errors.AsType[*filter.Error](err); ok {
+		return nil, (*Error)(bad)
 	}
-	return &Filter{root}, nil
+	return &Filter{compiled}, err
 }
 
 // Match reports whether the filter is true of a frame's fields.
-func (f *Filter) Match(t *field.Tree) bool { return Eval(f.root, t, nil) == True }
-
-// Root returns the syntax tree, which must not be changed.
-func (f *Filter) Root() Expr { return f.root }
-
-// String returns the text of the filter.
-func (f *Filter) String() string { return f.root.Source() }
+func (f *Filter) Match(t *field.Tree) bool { return f.compiled.Match(t) }
 
 // Fields returns each field that the filter reads, once, in order of first use.
 // A tree that wants only these gives the same result as a full one.
-func (f *Filter) Fields() []field.ID { return Fields(f.root) }
+func (f *Filter) Fields() []field.ID { return f.compiled.Fields() }
 
-// Fields returns each field that e reads, once, in order of first use.
-func Fields(e Expr) []field.ID {
-	var ids []field.ID
-	Walk(e, func(e Expr) {
-		var id field.ID
-		switch e := e.(type) {
-		case *Field:
-			id = e.ID
-		case *Scope:
-			id = e.Element
-		}
-		if id != 0 && !slices.Contains(ids, id) {
-			ids = append(ids, id)
-		}
-	})
-	return ids
-}
-
-// Conjuncts splits "a && b && c" into a, b and c. Any other expression is its
-// own only conjunct.
-func Conjuncts(e Expr) []Expr {
-	if l, ok := e.(*Logic); ok && l.Op == And {
-		return append(Conjuncts(l.X), Conjuncts(l.Y)...)
-	}
-	return []Expr{e}
-}
+// String returns the text of the filter.
+func (f *Filter) String() string { return f.compiled.String() }

@@ -15,11 +15,11 @@ import (
 
 	"github.com/umpire-gsm/umpire/capture"
 	"github.com/umpire-gsm/umpire/dissect/field"
-	"github.com/umpire-gsm/umpire/dissect/filter"
 	"github.com/umpire-gsm/umpire/frontend/internal/air"
 	"github.com/umpire-gsm/umpire/frontend/ms"
 	"github.com/umpire-gsm/umpire/frontend/ss"
 	"github.com/umpire-gsm/umpire/gsmtap"
+	"github.com/umpire-gsm/umpire/internal/filter"
 	"github.com/umpire-gsm/umpire/internal/mmi"
 	"github.com/umpire-gsm/umpire/internal/profile"
 	"github.com/umpire-gsm/umpire/internal/script"

@@ -96,7 +96,7 @@ func complete(t *testing.T, id, declared string) trace {
 
 func (tr trace) where(text string) []*dissect.Packet {
 	tr.Helper()
-	f, err := filter.Compile(text, nil)
+	f, err := filter.Compile(text)
 	if err != nil {
 		tr.Fatal(err)
 	}

@@ -1,8 +1,8 @@
 package ss
 
 import (
-	"github.com/umpire-gsm/umpire/dissect/filter"
 	"github.com/umpire-gsm/umpire/frontend/internal/bss"
+	"github.com/umpire-gsm/umpire/internal/filter"
 	"github.com/umpire-gsm/umpire/internal/layer1"
 	"github.com/umpire-gsm/umpire/internal/script"
 )

@@ -97,14 +97,14 @@ func TestFiltersAgreeWithWireshark(t *testing.T) {
 		}
 		return numbers
 	}
-	twice, err := filter.Compile(`umpire.skipped == "captured twice"`, nil)
+	twice, err := filter.Compile(`umpire.skipped == "captured twice"`)
 	if err != nil {
 		t.Fatal(err)
 	}
 	scope := only(matches[0], selected(twice))
 	outside := func(n int) bool { _, found := slices.BinarySearch(scope, n); return !found }
 	for i, text := range filters[1:] {
-		compiled, err := filter.Compile(text, nil)
+		compiled, err := filter.Compile(text)
 		if err != nil || matches[i+1] == nil {
 			t.Errorf("%s: our error is %v; Wireshark refuses it: %v", text, err, matches[i+1] == nil)
 			continue
@@ -148,7 +148,7 @@ func BenchmarkFields(b *testing.B) {
 func TestOutputAgreesWithTshark(t *testing.T) {
 	path := testenv.Shared(t, "captures", "network", "net_lu_auth_cipher.pcapng")
 	const selection = "gsm_a.dtap.msg_mm_type || gsm_a.dtap.msg_rr_type == 0x21"
-	compiled, err := filter.Compile(selection, nil)
+	compiled, err := filter.Compile(selection)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/umpire-gsm/umpire/dissect/field"
-	"github.com/umpire-gsm/umpire/dissect/filter"
+	"github.com/umpire-gsm/umpire/internal/filter"
 	"github.com/umpire-gsm/umpire/internal/profile"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/umpire-gsm/umpire/dissect/field"
-	"github.com/umpire-gsm/umpire/dissect/filter"
+	"github.com/umpire-gsm/umpire/internal/filter"
 )
 
 // functions holds what rules can call. Each file registers its own.

@@ -2,8 +2,8 @@ package script
 
 import (
 	"github.com/umpire-gsm/umpire/dissect/field"
-	"github.com/umpire-gsm/umpire/dissect/filter"
 	"github.com/umpire-gsm/umpire/dissect/l3"
+	"github.com/umpire-gsm/umpire/internal/filter"
 )
 
 // Kind is the sort of thing that a Message step is about.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/umpire-gsm/umpire/dissect/field"
-	"github.com/umpire-gsm/umpire/dissect/filter"
 	"github.com/umpire-gsm/umpire/dissect/l3"
+	"github.com/umpire-gsm/umpire/internal/filter"
 )
 
 // firstCellOctet is the octet of Measurement Results in which the first neighbour begins.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/umpire-gsm/umpire/dissect/field"
-	"github.com/umpire-gsm/umpire/dissect/filter"
+	"github.com/umpire-gsm/umpire/internal/filter"
 )
 
 // maxSteering bounds the nodes that one Expand runs, so that a loop without a

@@ -3,8 +3,8 @@ package match
 import (
 	"time"
 
-	"github.com/umpire-gsm/umpire/dissect/filter"
 	"github.com/umpire-gsm/umpire/dissect/l3"
+	"github.com/umpire-gsm/umpire/internal/filter"
 	"github.com/umpire-gsm/umpire/internal/script"
 	"github.com/umpire-gsm/umpire/verdict/internal/track"
 )

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/umpire-gsm/umpire/dissect/filter"
+	"github.com/umpire-gsm/umpire/internal/filter"
 	"github.com/umpire-gsm/umpire/internal/script"
 	"github.com/umpire-gsm/umpire/verdict/internal/track"
 )

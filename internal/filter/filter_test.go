@@ -2,13 +2,12 @@ package filter_test
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/umpire-gsm/umpire/dissect/field"
-	"github.com/umpire-gsm/umpire/dissect/filter"
+	"github.com/umpire-gsm/umpire/internal/filter"
 )
 
 func register(name string, kind field.Kind) field.ID {
@@ -240,18 +239,4 @@ func FuzzCompile(f *testing.F) {
 			}
 		}
 	})
-}
-
-func ExampleCompile() {
-	cause := field.Register(field.Spec{Name: "example.cause", Kind: field.KindInt})
-	var frame field.Tree
-	frame.Add(field.Item{ID: cause, Value: field.Int(30)})
-
-	f, _ := filter.Compile("example.cause in {16, 30..31}", nil)
-	fmt.Println(f.Match(&frame))
-	_, err := filter.Compile("example.cuase == 30", nil)
-	fmt.Println(err)
-	// Output:
-	// true
-	// unknown field "example.cuase"; did you mean example.cause?
 }
