@@ -10,9 +10,9 @@ import (
 	"github.com/umpire-gsm/umpire/internal/layer1"
 )
 
-// MaxChannelsPerSlot limits the channels followed at once that share a type, a
+// maxChannelsPerSlot limits the channels followed at once that share a type, a
 // timeslot and a sub-channel. Beyond it, the longest silent one is forgotten.
-const MaxChannelsPerSlot = 64
+const maxChannelsPerSlot = 64
 
 const (
 	liveWindow = 5 * time.Second // a route silent for longer is stale
@@ -184,7 +184,7 @@ func (cs *channels) newChannel() *channel {
 
 func (cs *channels) add(s slot, r *route) {
 	routes := cs.slots[s]
-	if len(routes) < MaxChannelsPerSlot {
+	if len(routes) < maxChannelsPerSlot {
 		cs.slots[s] = append(routes, r)
 		return
 	}

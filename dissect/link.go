@@ -8,9 +8,9 @@ import (
 	"github.com/umpire-gsm/umpire/dissect/lapdm"
 )
 
-// MaxMessage is the longest message that is reassembled, in octets. The
+// maxMessage is the longest message that is reassembled, in octets. The
 // standard's limit is 251 (TS 44.006 5.8.5). A longer one is dropped.
-const MaxMessage = 512
+const maxMessage = 512
 
 // retransmitWindow is how long after a SABM or DISC an equal one is a repeat.
 const retransmitWindow = 3 * time.Second
@@ -187,7 +187,7 @@ func (d *Decoder) information(f *flow, p *Packet, lost *uint8) {
 		if len(f.segments) == 0 {
 			f.first = p.First
 		}
-		if f.overlong = f.overlong || len(f.message)+len(raw) > MaxMessage; !f.overlong {
+		if f.overlong = f.overlong || len(f.message)+len(raw) > maxMessage; !f.overlong {
 			f.message, f.segments = append(f.message, raw...), append(f.segments, p.Number)
 		}
 		if frame.More {

@@ -64,10 +64,10 @@ func TestRegistry(t *testing.T) {
 
 func TestSetsOfDifferentSizes(t *testing.T) {
 	small, large := field.NewSet(3), field.NewSet(700)
-	if small.Has(700) || small.Intersects(large) || large.Intersects(small) {
+	if small.Has(700) || (&field.Tree{Want: small}).WantsAny(large) || (&field.Tree{Want: large}).WantsAny(small) {
 		t.Error("disjoint sets share a field")
 	}
-	if large.Add(3); !large.Has(700) || !small.Intersects(large) {
+	if large.Add(3); !large.Has(700) || !(&field.Tree{Want: small}).WantsAny(large) {
 		t.Error("a field was lost")
 	}
 }

@@ -45,8 +45,7 @@ func (s *Set) Has(id ID) bool {
 	return int(id/64) < len(s.words) && s.words[id/64]&(1<<(id%64)) != 0
 }
 
-// Intersects reports whether the two sets share a field.
-func (s *Set) Intersects(other *Set) bool {
+func (s *Set) intersects(other *Set) bool {
 	for i := range min(len(s.words), len(other.words)) {
 		if s.words[i]&other.words[i] != 0 {
 			return true
@@ -73,7 +72,7 @@ func (t *Tree) Reset() { t.Items, t.Base = t.Items[:0], 0 }
 func (t *Tree) Wants(id ID) bool { return t.Want == nil || t.Want.Has(id) }
 
 // WantsAny reports whether Add would keep an item of any field in s.
-func (t *Tree) WantsAny(s *Set) bool { return t.Want == nil || t.Want.Intersects(s) }
+func (t *Tree) WantsAny(s *Set) bool { return t.Want == nil || t.Want.intersects(s) }
 
 // Add appends the item if the tree wants its field.
 func (t *Tree) Add(it Item) {

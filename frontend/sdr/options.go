@@ -19,8 +19,8 @@ import (
 
 // The range of sample rates.
 const (
-	MinRate = 400e3
-	MaxRate = 40e6
+	minRate = 400e3
+	maxRate = 40e6
 )
 
 // burstFormat names gr-gsm's burst files among the formats.
@@ -97,10 +97,10 @@ func formatOf(path string) string {
 }
 
 func checkRate(rate float64) error {
-	if rate >= MinRate && rate <= MaxRate {
+	if rate >= minRate && rate <= maxRate {
 		return nil
 	}
-	return fmt.Errorf("a rate of %.0f samples a second is outside %.0f to %.0f", rate, MinRate, MaxRate)
+	return fmt.Errorf("a rate of %.0f samples a second is outside %.0f to %.0f", rate, minRate, maxRate)
 }
 
 // carrier returns the frequency of o.ARFCN, or 0 if there is none.

@@ -79,8 +79,8 @@ func (t *Transmitter) WriteFiles(path string, inputs ...string) (Recording, erro
 		return Recording{}, fmt.Errorf("samples cannot be written as %q: choose cf32, cs16, cs8 or cu8", format)
 	case t.Noise && !(math.Abs(t.SNR) <= 200):
 		return Recording{}, fmt.Errorf("an SNR of %v dB is out of range", t.SNR)
-	case band.Rate > MaxRate && t.Rate == 0:
-		return Recording{}, fmt.Errorf("the carriers in use need %.1f MS/s, and the limit is %.0f", band.Rate/1e6, MaxRate/1e6)
+	case band.Rate > maxRate && t.Rate == 0:
+		return Recording{}, fmt.Errorf("the carriers in use need %.1f MS/s, and the limit is %.0f", band.Rate/1e6, maxRate/1e6)
 	}
 	band.Rate = cmp.Or(t.Rate, band.Rate)
 	if err := checkRate(band.Rate); err != nil {

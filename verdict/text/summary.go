@@ -26,14 +26,14 @@ func (w *Writer) overview(r *verdict.Report, file string) {
 	if w.detail == Brief || w.detail == Cases && tests && !procedures {
 		return
 	}
-	w.Overview(verdict.Summary{
+	w.figures(verdict.Summary{
 		Mobiles: slices.DeleteFunc(slices.Clone(r.Summary.Mobiles), func(m verdict.MobileSummary) bool { return m.File != file }),
 		Cells:   slices.DeleteFunc(slices.Clone(r.Summary.Cells), func(c verdict.CellSummary) bool { return c.File != file }),
 	})
 }
 
-// Overview writes the figures of each mobile and cell. The next call that returns an error flushes them.
-func (w *Writer) Overview(s verdict.Summary) {
+// figures writes those of each mobile and cell.
+func (w *Writer) figures(s verdict.Summary) {
 	list(w, "Mobiles", s.Mobiles, w.mobile)
 	list(w, "Cells", s.Cells, w.cell)
 }
