@@ -7,7 +7,6 @@ import (
 
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/dissect/lapdm"
-	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/layer1"
 )
 
@@ -165,12 +164,10 @@ func (c *channel) expect(now time.Duration) {
 	c.links[0].forgetCommand()
 }
 
-var describedTypes = [...]gsmtap.Channel{l3.TCHF: gsmtap.TCHF, l3.TCHH: gsmtap.TCHH, l3.SDCCH4: gsmtap.SDCCH4, l3.SDCCH8: gsmtap.SDCCH8}
-
 // assign returns the route that a description names, which it gives to owner
 // if that is not nil. A producer is unplaced if it logs ARFCN 0 for everything.
 func (cs *channels) assign(owner *channel, d l3.ChannelDescription, arfcns []uint16, unplaced bool, now time.Duration) *route {
-	s := slotOf(describedTypes[d.Type], d.Timeslot, d.Subchannel)
+	s := slotOf(layer1.Described(d).Type, d.Timeslot, d.Subchannel)
 	wanted := route{home: d.ARFCN, arfcn: d.ARFCN, seen: now}
 	if unplaced {
 		wanted.home, wanted.arfcn = 0, 0

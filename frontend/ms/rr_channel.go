@@ -52,10 +52,6 @@ func (ch *channel) hopping(frame int64) layer1.Hopping {
 	return ch.after
 }
 
-var channelTypes = map[l3.ChannelType]gsmtap.Channel{
-	l3.TCHF: gsmtap.TCHF, l3.TCHH: gsmtap.TCHH, l3.SDCCH4: gsmtap.SDCCH4, l3.SDCCH8: gsmtap.SDCCH8,
-}
-
 // carrierElements are the elements that can list the carriers of a hopping channel.
 type carrierElements struct{ list, shortList, sequence, allocation l3.Element }
 
@@ -87,10 +83,10 @@ func (e carrierElements) carriers(msg l3.Message, cellAllocation []uint16) ([]ui
 // 3.4.4.1). It returns the RR cause for which the channel cannot be used, or causeNormal.
 func (r *rrEntity) describe(ch *channel, msg l3.Message, description l3.Element) uint8 {
 	d, err := l3.ParseChannelDescription(element(msg, description))
-	if err != nil || !r.supportsChannel(channelTypes[d.Type]) {
+	if err != nil || !r.supportsChannel(layer1.Described(d).Type) {
 		return causeModeUnacceptable
 	}
-	ch.Channel, ch.tsc = layer1.Channel{Type: channelTypes[d.Type], Timeslot: d.Timeslot, Sub: d.Subchannel}, d.TSC
+	ch.Channel, ch.tsc = layer1.Described(d), d.TSC
 	if value, ok := msg.Element(l3.IECellChannelDescription); ok {
 		ch.allocation = frequencies(value)
 	}

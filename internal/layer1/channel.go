@@ -5,7 +5,10 @@
 // multiple of every cycle used here. They must not be negative.
 package layer1
 
-import "github.com/umpire-gsm/umpire/gsmtap"
+import (
+	"github.com/umpire-gsm/umpire/dissect/l3"
+	"github.com/umpire-gsm/umpire/gsmtap"
+)
 
 // Channel is a dedicated channel within its carrier. Type is gsmtap.SDCCH4,
 // SDCCH8, TCHF or TCHH.
@@ -13,6 +16,18 @@ type Channel struct {
 	Type     gsmtap.Channel
 	Timeslot uint8
 	Sub      uint8
+}
+
+var channelTypes = [...]gsmtap.Channel{l3.TCHF: gsmtap.TCHF, l3.TCHH: gsmtap.TCHH, l3.SDCCH4: gsmtap.SDCCH4, l3.SDCCH8: gsmtap.SDCCH8}
+
+// Described returns the channel that a Channel Description names. Its Type is
+// gsmtap.Unknown if the description has none of the four.
+func Described(d l3.ChannelDescription) Channel {
+	c := Channel{Timeslot: d.Timeslot, Sub: d.Subchannel}
+	if int(d.Type) < len(channelTypes) {
+		c.Type = channelTypes[d.Type]
+	}
+	return c
 }
 
 // uplinkLag is how many frames an uplink SDCCH or SACCH/C block follows the

@@ -97,12 +97,12 @@ func nextBurst(args []field.Value) (field.Value, bool) {
 		return field.Value{}, false
 	}
 	d, err := l3.ParseChannelDescription(args[0].Bytes)
-	kind, known := map[l3.ChannelType]gsmtap.Channel{l3.TCHF: gsmtap.TCHF, l3.TCHH: gsmtap.TCHH, l3.SDCCH4: gsmtap.SDCCH4, l3.SDCCH8: gsmtap.SDCCH8}[d.Type]
-	if err != nil || !known {
+	described := layer1.Described(d)
+	if err != nil || described.Type == gsmtap.Unknown {
 		return field.Value{}, false
 	}
 	frame := args[1].Int%gsmtap.Hyperframe + gsmtap.Hyperframe
-	for channel := (layer1.Channel{Type: kind, Sub: d.Subchannel}); !channel.Burst(frame); {
+	for channel := (layer1.Channel{Type: described.Type, Sub: d.Subchannel}); !channel.Burst(frame); {
 		frame++
 	}
 	return field.Int(frame % gsmtap.Hyperframe), true

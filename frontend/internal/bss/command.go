@@ -5,7 +5,6 @@ import (
 
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/frontend/internal/datalink"
-	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/layer1"
 )
 
@@ -86,9 +85,6 @@ var (
 		l3.IEChannelDescriptionBeforeTime, l3.IEMobileAllocationBeforeTime, l3.IEFrequencyListBeforeTime,
 		l3.IEFrequencyShortListBeforeTime, l3.IEFrequencyChannelSequenceBeforeTime,
 	}
-	channelTypes = map[l3.ChannelType]gsmtap.Channel{
-		l3.TCHF: gsmtap.TCHF, l3.TCHH: gsmtap.TCHH, l3.SDCCH4: gsmtap.SDCCH4, l3.SDCCH8: gsmtap.SDCCH8,
-	}
 )
 
 // carriers returns the hopping carriers that m gives in any of the elements.
@@ -114,7 +110,7 @@ func (c *Channel) tune(m l3.Message, e elements) (tuning, bool) {
 	}
 	d, err := l3.ParseChannelDescription(value)
 	t := tuning{
-		Channel:     layer1.Channel{Type: channelTypes[d.Type], Timeslot: d.Timeslot, Sub: d.Subchannel},
+		Channel:     layer1.Described(d),
 		description: d,
 		hopping:     layer1.Hopping{ARFCNs: []uint16{d.ARFCN}},
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/umpire-gsm/umpire/dissect"
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/dissect/lapdm"
+	"github.com/umpire-gsm/umpire/internal/layer1"
 )
 
 const (
@@ -35,7 +36,7 @@ func (w *world) newChannel(cell *Cell) *Channel {
 func (ch *Channel) describe(command *dissect.Packet, index int) {
 	d := describedChannel(command.Message, index)
 	ch.Command, ch.Description = command, d
-	ch.Type, ch.Timeslot, ch.SubSlot = channelTypes[d.Type], d.Timeslot, d.Subchannel
+	ch.Type, ch.Timeslot, ch.SubSlot = layer1.Described(d).Type, d.Timeslot, d.Subchannel
 }
 
 // locate records where the mobile really is.

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/umpire-gsm/umpire/dissect/l3"
-	"github.com/umpire-gsm/umpire/gsmtap"
 )
 
 // This file reads from messages the few elements that tracking needs.
@@ -66,8 +65,6 @@ func describedChannel(m l3.Message, index int) l3.ChannelDescription {
 	d, _ := l3.ParseChannelDescription(b)
 	return d
 }
-
-var channelTypes = [...]gsmtap.Channel{l3.TCHF: gsmtap.TCHF, l3.TCHH: gsmtap.TCHH, l3.SDCCH4: gsmtap.SDCCH4, l3.SDCCH8: gsmtap.SDCCH8}
 
 func octet(m l3.Message, e l3.Element) (uint8, bool) {
 	if b, _ := m.Element(e); len(b) > 0 {

@@ -186,8 +186,6 @@ type frequencyElements struct{ allocation, list, shortList, sequence l3.Element 
 var (
 	afterTime  = frequencyElements{l3.IEMobileAllocation, l3.IEFrequencyList, l3.IEFrequencyShortList, l3.IEFrequencyChannelSequence}
 	beforeTime = frequencyElements{l3.IEMobileAllocationBeforeTime, l3.IEFrequencyListBeforeTime, l3.IEFrequencyShortListBeforeTime, l3.IEFrequencyChannelSequenceBeforeTime}
-
-	channelTypes = map[l3.ChannelType]gsmtap.Channel{l3.TCHF: gsmtap.TCHF, l3.TCHH: gsmtap.TCHH, l3.SDCCH4: gsmtap.SDCCH4, l3.SDCCH8: gsmtap.SDCCH8}
 )
 
 // carriers returns the mobile allocation in the order of TS 44.018 clause
@@ -229,8 +227,8 @@ func (a assignment) follow() {
 
 func (a assignment) open(description l3.Element, arfcns []uint16) {
 	d, err := l3.ParseChannelDescription(element(a.message, description))
-	kind, known := channelTypes[d.Type]
-	if err != nil || !known {
+	described := layer1.Described(d)
+	if err != nil || described.Type == gsmtap.Unknown {
 		return
 	}
 	if !d.Hopping {
@@ -252,7 +250,7 @@ func (a assignment) open(description l3.Element, arfcns []uint16) {
 	}
 	// Each cell counts its own frames, and a count may have jumped since the message.
 	first := a.cell.Until - min(max(from.cell.Until-a.block.frame, 0), Span)
-	l := a.cell.open(path{d.Timeslot, layer1.Hopping{ARFCNs: arfcns, HSN: d.HSN, MAIO: d.MAIO}, d.TSC, a.bsic}, kind, first)
+	l := a.cell.open(path{d.Timeslot, layer1.Hopping{ARFCNs: arfcns, HSN: d.HSN, MAIO: d.MAIO}, d.TSC, a.bsic}, described.Type, first)
 	l.foreign, l.allocation = a.foreign && !l.beacon, a.allocation
 	if start, err := l3.ParseStartingTime(element(a.message, l3.IEStartingTime)); err == nil && a.message.Type == l3.FrequencyRedefinition && l != from && !l.beacon {
 		// The change may come in the middle of a block.
