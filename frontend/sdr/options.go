@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/iq"
-	"github.com/umpire-gsm/umpire/frontend/sdr/internal/plan"
+	"github.com/umpire-gsm/umpire/internal/layer1"
 )
 
 // The range of sample rates.
@@ -108,7 +108,7 @@ func (o *Options) carrier() float64 {
 	if !o.HasARFCN {
 		return 0
 	}
-	hz, _ := plan.Frequency(o.ARFCN, o.PCS, false)
+	hz, _ := layer1.Frequency(o.ARFCN, o.PCS, false)
 	return hz
 }
 

@@ -1,5 +1,5 @@
-// Package layer1 has the facts of TS 45.002 that say when and where a block is
-// sent: multiframe positions, RACH slots, paging groups and hopping.
+// Package layer1 has the facts of TS 45.002 and 45.005 that say when and where a
+// block is sent: bands, multiframe positions, RACH slots, paging groups and hopping.
 //
 // Frames are counted in int64 and may run past the hyperframe, which is a
 // multiple of every cycle used here. They must not be negative.

@@ -7,6 +7,7 @@ import (
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/auth"
+	"github.com/umpire-gsm/umpire/internal/layer1"
 	"github.com/umpire-gsm/umpire/internal/profile"
 	"github.com/umpire-gsm/umpire/internal/script"
 	"github.com/umpire-gsm/umpire/verdict/internal/track"
@@ -151,27 +152,20 @@ func channelName(ev *track.Event) string {
 	return ""
 }
 
-// bands are the carriers of each band (TS 45.005 clause 2). DCS 1800 and PCS 1900 share numbers.
-var bands = []struct {
-	low, high uint16
-	band      int64
-}{{1, 124, 900}, {128, 251, 850}, {259, 293, 450}, {306, 340, 480}, {438, 511, 700}, {512, 885, 1800}, {955, 1023, 900}}
-
 func (c *context) band() (field.Value, bool) {
 	declared, isDeclared := c.engine.cfg.Profile.Value(profile.Band)
 	first := c.thread.run.first
 	if first.Cell == nil || first.Packet == nil {
 		return declared, isDeclared
 	}
-	for _, b := range bands {
-		if arfcn := first.Cell.ARFCN; arfcn >= b.low && arfcn <= b.high {
-			if b.band == 1800 && (first.Packet.Header.PCS || declared.Int == 1900) {
-				return field.Int(1900), true
-			}
-			return field.Int(b.band), true
-		}
+	band, ok := layer1.Band(first.Cell.ARFCN)
+	switch {
+	case !ok || first.Cell.ARFCN == 0: // a producer that knows no carrier writes 0
+		return declared, isDeclared
+	case band == 1800 && (first.Packet.Header.PCS || declared.Int == 1900):
+		band = 1900
 	}
-	return declared, isDeclared
+	return field.Int(band), true
 }
 
 // Cell implements script.Context.

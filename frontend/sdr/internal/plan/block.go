@@ -1,3 +1,4 @@
+// Package plan says in which frames the bursts of a block lie (TS 45.002 clause 7).
 package plan
 
 import (
@@ -5,6 +6,9 @@ import (
 	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/layer1"
 )
+
+// UplinkLag is the number of timeslots by which the uplink follows the downlink.
+const UplinkLag = 3
 
 // Block returns the interleaving of the block that begins in frame first, and
 // for each of its bursts how many frames later that is sent.

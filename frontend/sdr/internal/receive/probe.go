@@ -6,7 +6,7 @@ import (
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/coding"
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/iq"
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/modem"
-	"github.com/umpire-gsm/umpire/frontend/sdr/internal/plan"
+	"github.com/umpire-gsm/umpire/internal/layer1"
 )
 
 // ProbeSize is how many octets from the start of a recording Probe can use.
@@ -40,7 +40,7 @@ func Probe(head []byte, formats []iq.Format, rate float64) (best Reading, ok boo
 		filter := modem.NewFilter(r.Rate)
 		searcher := modem.NewSearcher(modem.NewDemodulator(filter), code)
 		end := min(float64(len(w.Samples)), frames*modem.FrameSymbols*filter.PerSymbol)
-		for hz := -carriers * plan.Spacing; hz <= carriers*plan.Spacing; hz += plan.Spacing {
+		for hz := -carriers * layer1.CarrierSpacing; hz <= carriers*layer1.CarrierSpacing; hz += layer1.CarrierSpacing {
 			if math.Abs(hz) > r.Rate/2-edge {
 				continue
 			}

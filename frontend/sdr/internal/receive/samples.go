@@ -15,6 +15,7 @@ import (
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/modem"
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/plan"
 	"github.com/umpire-gsm/umpire/gsmtap"
+	"github.com/umpire-gsm/umpire/internal/layer1"
 )
 
 const (
@@ -176,7 +177,7 @@ func (s *Samples) search() {
 		}
 	}
 	if sweep || known == 0 || s.network.Awaiting() {
-		places = append(places, s.vacant(plan.Spacing)...)
+		places = append(places, s.vacant(layer1.CarrierSpacing)...)
 	}
 	s.scan(places, from, to)
 	if sweep && len(s.sites) == 0 {
@@ -190,7 +191,7 @@ func (s *Samples) vacant(spacing float64) (places []float64) {
 	if len(s.sites) > 0 {
 		anchor = s.sites[0].hz
 	} else if s.Frequency != 0 && s.Offset == 0 {
-		anchor = -math.Remainder(s.Frequency, plan.Spacing)
+		anchor = -math.Remainder(s.Frequency, layer1.CarrierSpacing)
 	}
 	for i := range 2 * int(s.Rate/spacing+1) {
 		if hz := anchor + spacing*float64((i+1)/2*(i%2*2-1)); s.holds(hz) && s.siteAt(hz) == nil {
@@ -201,7 +202,7 @@ func (s *Samples) vacant(spacing float64) (places []float64) {
 }
 
 func (s *Samples) siteAt(hz float64) *site {
-	if i := slices.IndexFunc(s.sites, func(t *site) bool { return math.Abs(t.hz-hz) < plan.Spacing/2 }); i >= 0 {
+	if i := slices.IndexFunc(s.sites, func(t *site) bool { return math.Abs(t.hz-hz) < layer1.CarrierSpacing/2 }); i >= 0 {
 		return s.sites[i]
 	}
 	return nil
@@ -250,13 +251,13 @@ func (s *Samples) ghost(b modem.Beacon, others []modem.Beacon) bool {
 // the recording's frequency, where that is unknown.
 func (s *Samples) number(hz float64) (arfcn uint16, pcs bool) {
 	if len(s.sites) == 0 {
-		if _, _, ok := plan.Carrier(s.Frequency + hz); !ok {
+		if _, _, ok := layer1.Carrier(s.Frequency + hz); !ok {
 			if s.Frequency != 0 {
 				s.network.Warnf("%.1f MHz is in no GSM downlink band", (s.Frequency+hz)/1e6)
 				s.UplinkFrequency = 0
 			}
 			if s.Carrier == 0 {
-				s.Carrier, _ = plan.Frequency(0, false, false)
+				s.Carrier, _ = layer1.Frequency(0, false, false)
 				s.network.Unnumbered = true
 			}
 			s.Frequency = s.Carrier - (hz - math.Remainder(hz-s.Offset, 2*modem.CaptureRange))
@@ -264,7 +265,7 @@ func (s *Samples) number(hz float64) (arfcn uint16, pcs bool) {
 	} else {
 		hz -= s.Measure(0).Offset
 	}
-	arfcn, pcs, _ = plan.Carrier(s.Frequency + hz)
+	arfcn, pcs, _ = layer1.Carrier(s.Frequency + hz)
 	return arfcn, pcs
 }
 
@@ -274,7 +275,7 @@ func (s *Samples) Measure(i int) Measurement {
 	sum := t.total
 	sum.add(t.found.Quality, 1)
 	return Measurement{
-		Position: t.hz, Offset: math.Remainder(s.Frequency+t.hz, plan.Spacing), Reacquired: t.reacquired,
+		Position: t.hz, Offset: math.Remainder(s.Frequency+t.hz, layer1.CarrierSpacing), Reacquired: t.reacquired,
 		Level: 10*math.Log10(sum.Power/sum.bursts) + s.FullScale, SNR: 10 * math.Log10(sum.SNR/sum.bursts),
 	}
 }

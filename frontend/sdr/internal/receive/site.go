@@ -8,6 +8,7 @@ import (
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/modem"
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/plan"
 	"github.com/umpire-gsm/umpire/gsmtap"
+	"github.com/umpire-gsm/umpire/internal/layer1"
 )
 
 // The gains of the tracking loops, which are updated once a chunk.
@@ -124,13 +125,13 @@ func (s *site) tuning(arfcn uint16, uplink bool) (hz float64, ok bool) {
 	if arfcn == s.cell.ARFCN && !uplink {
 		return s.hz, true
 	}
-	wanted, ok := plan.Frequency(arfcn, s.cell.PCS, uplink)
-	beacon, _ := plan.Frequency(s.cell.ARFCN, s.cell.PCS, false)
+	wanted, ok := layer1.Frequency(arfcn, s.cell.PCS, uplink)
+	beacon, _ := layer1.Frequency(s.cell.ARFCN, s.cell.PCS, false)
 	centre := s.Frequency
 	if uplink && s.UplinkFrequency != 0 {
 		centre = s.UplinkFrequency
 	} else if uplink {
-		paired, _ := plan.Frequency(s.cell.ARFCN, s.cell.PCS, true)
+		paired, _ := layer1.Frequency(s.cell.ARFCN, s.cell.PCS, true)
 		centre += paired - beacon
 	}
 	// One reference drives both tuners, so their errors are in proportion.

@@ -62,7 +62,7 @@ func (s *Schedule) Render(w io.Writer, sig Signal) (fullScale float64, err error
 			return 0, err
 		}
 		for _, b := range bursts {
-			hz, ok := plan.Frequency(b.arfcn, b.pcs, sig.Up)
+			hz, ok := layer1.Frequency(b.arfcn, b.pcs, sig.Up)
 			if !ok || !sig.holds(hz-centre) {
 				continue
 			}

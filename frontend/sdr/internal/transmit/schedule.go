@@ -9,8 +9,8 @@ import (
 
 	"github.com/umpire-gsm/umpire/frontend/internal/air"
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/modem"
-	"github.com/umpire-gsm/umpire/frontend/sdr/internal/plan"
 	"github.com/umpire-gsm/umpire/gsmtap"
+	"github.com/umpire-gsm/umpire/internal/layer1"
 )
 
 // baseRate is four samples a symbol. A multiple of it is chosen, so that a
@@ -80,24 +80,24 @@ func (s *Schedule) Band() (Band, error) {
 			continue
 		}
 		for _, arfcn := range b.carriers() {
-			down, ok := plan.Frequency(arfcn, b.PCS, false)
+			down, ok := layer1.Frequency(arfcn, b.PCS, false)
 			if !ok {
 				return Band{}, fmt.Errorf("ARFCN %d is in no band", arfcn)
 			}
-			up, _ := plan.Frequency(arfcn, b.PCS, true)
+			up, _ := layer1.Frequency(arfcn, b.PCS, true)
 			low, high, duplex = min(low, down), max(high, down), down-up
 		}
 	}
 	if low > high {
 		return Band{}, errors.New("nothing was sent, so there is nothing to modulate")
 	}
-	centre := low + plan.Spacing*math.Round((high-low)/2/plan.Spacing)
-	width := 2 * (centre - low + plan.Spacing)
+	centre := low + layer1.CarrierSpacing*math.Round((high-low)/2/layer1.CarrierSpacing)
+	width := 2 * (centre - low + layer1.CarrierSpacing)
 	return Band{centre, centre - duplex, baseRate * math.Ceil(width/baseRate)}, nil
 }
 
 // holds reports whether all of a carrier at hz from the centre is in the band.
-func (b Band) holds(hz float64) bool { return math.Abs(hz) <= b.Rate/2-plan.Spacing/2 }
+func (b Band) holds(hz float64) bool { return math.Abs(hz) <= b.Rate/2-layer1.CarrierSpacing/2 }
 
 // levels returns, for one direction, the sum of the amplitudes of all that may
 // be on the air at once, and the amplitude against which noise is measured:
