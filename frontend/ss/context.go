@@ -146,20 +146,10 @@ func (s *session) about(e *event, b script.Builtin) field.Value {
 		return field.Bytes(e.Message.Raw)
 	case script.Known:
 		return field.Flag(e.Message.Known())
-	case script.UnknownIEI:
-		return firstIEI(e.Message, func(o l3.Occurrence) bool { return o.Element == 0 })
-	case script.RepeatedIEI:
-		return firstIEI(e.Message, func(o l3.Occurrence) bool { return o.Repeated })
+	case script.UnknownIEI, script.RepeatedIEI:
+		return script.StrangeIEI(e.Message, b)
 	}
 	return field.Value{}
-}
-
-func firstIEI(m l3.Message, wanted func(l3.Occurrence) bool) field.Value {
-	elements := m.Elements()
-	if i := slices.IndexFunc(elements, wanted); i >= 0 {
-		return field.Int(int64(m.Raw[elements[i].Offset]))
-	}
-	return field.Int(-1)
 }
 
 // Cell implements script.Context.

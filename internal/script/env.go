@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/umpire-gsm/umpire/dissect/field"
+	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/internal/filter"
 	"github.com/umpire-gsm/umpire/internal/profile"
 )
@@ -162,4 +163,15 @@ func (e *Env) Expand(t Template) string {
 		}
 	}
 	return b.String()
+}
+
+// StrangeIEI returns the value of UnknownIEI or RepeatedIEI for a message: the IEI
+// of its first such element, or -1.
+func StrangeIEI(m l3.Message, b Builtin) field.Value {
+	for _, o := range m.Elements() {
+		if b == RepeatedIEI && o.Repeated || b == UnknownIEI && o.Element == 0 {
+			return field.Int(int64(o.IEI))
+		}
+	}
+	return field.Int(-1)
 }

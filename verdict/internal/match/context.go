@@ -118,17 +118,7 @@ func (c *context) ofPacket(b script.Builtin) (field.Value, bool) {
 	case script.Known:
 		return field.Flag(p.Message.Known()), p.HasMessage
 	}
-	return strangeElement(p.Message, b == script.RepeatedIEI), p.HasMessage
-}
-
-// strangeElement returns the IEI of the first repeated element, or of the first unknown one.
-func strangeElement(m l3.Message, repeated bool) field.Value {
-	for _, o := range m.Elements() {
-		if (repeated && o.Repeated) || (!repeated && o.Element == 0) {
-			return field.Int(int64(o.IEI))
-		}
-	}
-	return field.Int(-1)
+	return script.StrangeIEI(p.Message, b), p.HasMessage
 }
 
 // channelName returns the kind of channel that carried an event, or "" if it is not known.
