@@ -2,7 +2,6 @@ package verdict
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -12,6 +11,7 @@ import (
 	"github.com/umpire-gsm/umpire/dissect"
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/internal/profile"
+	"github.com/umpire-gsm/umpire/internal/skipped"
 	"github.com/umpire-gsm/umpire/rules"
 	"github.com/umpire-gsm/umpire/verdict/internal/match"
 	"github.com/umpire-gsm/umpire/verdict/internal/monitor"
@@ -149,25 +149,13 @@ func (j *Judge) describeCapture() Capture {
 		c.Dialects = append(c.Dialects, dialect.String())
 	}
 	if c.GSMTAP == 0 {
-		c.Warnings = append(c.Warnings, holds(c.Skipped))
+		c.Warnings = append(c.Warnings, skipped.All(c.Skipped))
 		return c
 	}
 	if c.Clock, c.ClockReason = "timestamps", clock.Reason; clock.FrameNumbers {
 		c.Clock = "frame numbers"
 	}
 	return c
-}
-
-// holds says what a capture without GSM has instead.
-func holds(skipped map[string]int) string {
-	if len(skipped) == 0 {
-		return "the capture holds no frames"
-	}
-	var parts []string
-	for _, reason := range slices.Sorted(maps.Keys(skipped)) {
-		parts = append(parts, fmt.Sprintf("%d %s", skipped[reason], reason))
-	}
-	return "no GSM in this capture; it holds " + strings.Join(parts, ", ")
 }
 
 // noteNotRun tells each result which procedures of its case have none.

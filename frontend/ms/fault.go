@@ -38,14 +38,10 @@ func selectFaults(names []string) ([]bool, error) {
 	set := make([]bool, len(known))
 	for _, name := range names {
 		i := slices.Index(known, strings.ToLower(name))
-		if i >= 0 {
-			set[i] = true
-			continue
+		if i < 0 {
+			return nil, fmt.Errorf("unknown fault %q%s", name, suggest.Hint(suggest.Nearest(name, known)))
 		}
-		if near := suggest.Nearest(name, known); len(near) > 0 {
-			return nil, fmt.Errorf("unknown fault %q; did you mean %s?", name, strings.Join(near, " or "))
-		}
-		return nil, fmt.Errorf("unknown fault %q", name)
+		set[i] = true
 	}
 	return set, nil
 }

@@ -9,15 +9,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
-	"slices"
-	"strings"
 	"sync"
 
 	"github.com/umpire-gsm/umpire/capture"
 	"github.com/umpire-gsm/umpire/dissect"
 	"github.com/umpire-gsm/umpire/dissect/field"
 	"github.com/umpire-gsm/umpire/dissect/filter"
+	"github.com/umpire-gsm/umpire/internal/skipped"
 )
 
 // The fields of a frame that the decoder skips.
@@ -206,20 +204,12 @@ func (r *run) flush() {
 
 // Notes returns the lines that tell a user what was skipped, corrected or missing.
 func (r Result) Notes() []string {
-	var notes, reasons []string
-	skipped := r.Stats.Skipped
-	for _, reason := range slices.SortedFunc(maps.Keys(skipped), func(a, b string) int {
-		return cmp.Or(cmp.Compare(skipped[b], skipped[a]), cmp.Compare(a, b))
-	}) {
-		reasons = append(reasons, fmt.Sprintf("%s (%d)", reason, skipped[reason]))
-	}
-	switch s, list := r.Stats, strings.Join(reasons, ", "); {
-	case s.Frames == 0:
-		notes = append(notes, "warning: the capture holds no frames")
+	var notes []string
+	switch s := r.Stats; {
 	case s.Packets == 0:
-		notes = append(notes, "warning: no GSM in this capture; it holds "+list)
-	case len(reasons) > 0:
-		notes = append(notes, fmt.Sprintf("skipped %d of %d frames: %s", s.Frames-s.Packets, s.Frames, list))
+		notes = append(notes, "warning: "+skipped.All(s.Skipped))
+	case len(s.Skipped) > 0:
+		notes = append(notes, fmt.Sprintf("skipped %d of %d frames: %s", s.Frames-s.Packets, s.Frames, skipped.List(s.Skipped)))
 	}
 	for _, dialect := range r.Stats.Dialects {
 		notes = append(notes, fmt.Sprint("dialect: ", dialect))
