@@ -6,6 +6,9 @@
 // so it is a second opinion on their rules. Its capabilities come from a
 // profile, and named faults make it misbehave. It runs on the TDMA frame clock:
 // the same seed and the same input give the same output.
+//
+// Package sim joins it to the System Simulator, and is the way to use it from
+// outside Umpire: the types that come from internal packages may change.
 package ms
 
 import (

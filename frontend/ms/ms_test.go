@@ -10,7 +10,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/umpire-gsm/umpire/frontend/internal/air"
 	"github.com/umpire-gsm/umpire/frontend/ms"
 	"github.com/umpire-gsm/umpire/internal/mmi"
 )
@@ -205,10 +204,10 @@ func ExampleNew() {
 		fmt.Println(err)
 		return
 	}
-	var sent []air.Block
+	sent := 0
 	for frame := range int64(2000) {
-		sent = append(sent, mobile.Frame(frame, nil)...)
+		sent += len(mobile.Frame(frame, nil))
 	}
-	fmt.Println("blocks sent without a cell:", len(sent))
+	fmt.Println("blocks sent without a cell:", sent)
 	// Output: blocks sent without a cell: 0
 }

@@ -12,12 +12,11 @@ import (
 	"time"
 
 	"github.com/umpire-gsm/umpire/frontend/ss"
-	"github.com/umpire-gsm/umpire/internal/mmi"
 )
 
 // reset is asked of an operator before each run: switch the mobile off, and make
 // its SIM forget location, TMSI and key.
-const reset mmi.Verb = "reset"
+const reset = "reset"
 
 const (
 	// hookTime is how long a hook may run.
@@ -53,9 +52,9 @@ func Hook(ctx context.Context, program string, log io.Writer) (ss.Operator, erro
 		return nil, fmt.Errorf("cannot run the hook: %w", err)
 	}
 	return inOrder(func(r ss.Request) ss.Reply {
-		args := []string{string(r.Action.Verb), r.Action.Arg}
-		if r.Action.Verb == "" {
-			args = []string{"shows", string(r.Indication.Sign), r.Indication.Arg}
+		args := []string{r.Action, r.Arg}
+		if r.Action == "" {
+			args = []string{"shows", r.Indication, r.Arg}
 		}
 		if args[len(args)-1] == "" {
 			args = args[:len(args)-1]
@@ -67,8 +66,8 @@ func Hook(ctx context.Context, program string, log io.Writer) (ss.Operator, erro
 		switch err := cmd.Run(); {
 		case err == nil, errors.Is(err, exec.ErrWaitDelay):
 			return ss.Yes
-		case r.Action.Verb != "":
-			_, _ = fmt.Fprintf(log, "%s %s: %v\n", program, r.Action, err) // the reply tells as much
+		case r.Action != "":
+			_, _ = fmt.Fprintf(log, "%s %s: %v\n", program, r, err) // the reply tells as much
 			return ss.No
 		case cmd.ProcessState.ExitCode() == 1:
 			return ss.No
@@ -81,18 +80,18 @@ func Hook(ctx context.Context, program string, log io.Writer) (ss.Operator, erro
 func Prompt(in io.Reader, out io.Writer) ss.Operator {
 	lines := bufio.NewScanner(in)
 	return inOrder(func(r ss.Request) ss.Reply {
-		usual, text := ss.Yes, fmt.Sprintf("On the mobile: %s. Then press Enter, or n if you cannot: ", r.Action)
-		switch r.Action.Verb {
+		usual, text := ss.Yes, fmt.Sprintf("On the mobile: %s. Then press Enter, or n if you cannot: ", r)
+		switch r.Action {
 		case reset:
 			text = "Switch the mobile off and clear the location, TMSI and key on its SIM. Then press Enter: "
 		case "":
 			usual = ss.Unsure
 			text = fmt.Sprintf("Step %s expects: %s\nDoes the mobile indicate %q? y, n, or Enter if you cannot tell: ",
-				r.Step, cmp.Or(r.Text, r.Indication.String()), r.Indication)
+				r.Step, cmp.Or(r.Text, r.String()), r)
 		}
 		for {
 			if _, err := io.WriteString(out, text); err != nil || !lines.Scan() {
-				if r.Action.Verb != "" {
+				if r.Action != "" {
 					return ss.No
 				}
 				return ss.Unsure
@@ -112,7 +111,7 @@ func Prompt(in io.Reader, out io.Writer) ss.Operator {
 // prepare has the operator reset the mobile.
 func prepare(ctx context.Context, operator ss.Operator) error {
 	select {
-	case reply := <-operator(ss.Request{Action: mmi.Action{Verb: reset}}):
+	case reply := <-operator(ss.Request{Action: reset}):
 		if reply == ss.No {
 			return errors.New("the mobile was not reset")
 		}

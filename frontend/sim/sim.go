@@ -43,8 +43,8 @@ type Run struct {
 
 // Plan lists the runs of a case: each procedure, plain and then in each variant.
 // The mobile is the reference one with the capabilities that the case needs,
-// except where declared, which may be nil, says otherwise. A variant that
-// contradicts declared is left out.
+// except where declared says otherwise, which comes from verdict.LoadProfile or
+// is nil. A variant that contradicts declared is left out.
 func Plan(c *rules.Case, declared *profile.Profile) ([]Run, error) {
 	compiled, err := c.Script()
 	if err != nil {

@@ -72,8 +72,9 @@ func TestVirtualUm(t *testing.T) {
 	operator := inOrder(func(r ss.Request) ss.Reply {
 		mobile.Lock()
 		defer mobile.Unlock()
-		actions = append(actions, r.Action.String()+r.Indication.String())
-		if r.Action.Verb == reset || r.Action.Verb != "" && mobile.Do(r.Action) == nil || mobile.Indicates(r.Indication) {
+		actions = append(actions, r.String())
+		if r.Action == reset || r.Action != "" && mobile.Do(mmi.Action{Verb: mmi.Verb(r.Action), Arg: r.Arg}) == nil ||
+			mobile.Indicates(mmi.Indication{Sign: mmi.Sign(r.Indication), Arg: r.Arg}) {
 			return ss.Yes
 		}
 		return ss.No
@@ -110,9 +111,9 @@ func TestFaintCellsLeaveTheVirtualUm(t *testing.T) {
 }
 
 var (
-	dial    = ss.Request{Action: mmi.Action{Verb: mmi.Dial, Arg: "12 3"}}
-	ringing = ss.Request{Step: "4", Indication: mmi.Indication{Sign: mmi.Alerting}}
-	audio   = ss.Request{Step: "5", Indication: mmi.Indication{Sign: mmi.AudioPath}}
+	dial    = ss.Request{Action: "dial", Arg: "12 3"}
+	ringing = ss.Request{Step: "4", Indication: "alerting"}
+	audio   = ss.Request{Step: "5", Indication: "audio"}
 )
 
 func expectReplies(t *testing.T, operator ss.Operator, requests []ss.Request, want ...ss.Reply) {

@@ -3,6 +3,7 @@
 // no verdict: that comes from judging the frames that it exchanged.
 //
 // Package sim joins it to a mobile, and is the way to use it from outside Umpire.
+// What such a user needs from here is the Operator and the Report.
 package ss
 
 import (
@@ -11,12 +12,12 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/umpire-gsm/umpire/frontend/internal/air"
 	"github.com/umpire-gsm/umpire/frontend/internal/bss"
 	"github.com/umpire-gsm/umpire/gsmtap"
-	"github.com/umpire-gsm/umpire/internal/mmi"
 	"github.com/umpire-gsm/umpire/internal/profile"
 	"github.com/umpire-gsm/umpire/internal/script"
 )
@@ -27,7 +28,8 @@ const (
 	maxSteps   = 1 << 20
 )
 
-// Config says what to run, and against whom.
+// Config says what to run, and against whom. Package sim fills it in: the types
+// that come from internal packages may change.
 type Config struct {
 	Procedure *script.Procedure
 	// Lets are the variables of a variant.
@@ -48,13 +50,16 @@ type Config struct {
 
 // Request is a user action to perform or, without one, an indication to look for.
 type Request struct {
-	Step       string
-	Action     mmi.Action
-	Indication mmi.Indication
-	// Text is the rule's wording of what should be seen or, with Absent, not seen.
-	Text   string
-	Absent bool
+	Step string
+	// Action is a verb of the rule language, such as "dial", and Indication one of
+	// its signs, such as "alerting". Arg is the value that goes with either.
+	Action, Indication, Arg string
+	// Text is the rule's wording of what should be seen, or not seen.
+	Text string
 }
+
+// String returns the action or the indication, with its value.
+func (r Request) String() string { return strings.TrimSpace(r.Action + r.Indication + " " + r.Arg) }
 
 // Reply is an operator's answer.
 type Reply uint8

@@ -49,7 +49,7 @@ func (s *session) act(a *script.User) error {
 	}
 	s.mark(s.net.Now(), true)
 	if s.Operator != nil {
-		s.ask(Request{Action: action})
+		s.ask(Request{Action: string(action.Verb), Arg: action.Arg})
 		return nil
 	}
 	if err := s.Mobile.Do(action); err != nil {
@@ -66,7 +66,7 @@ func (s *session) look(a *script.Shows) error {
 	}
 	if s.Operator != nil {
 		if !slices.Contains(radioSigns, a.Sign) {
-			s.ask(Request{Indication: indication, Text: a.Text, Absent: a.Not})
+			s.ask(Request{Indication: string(a.Sign), Arg: indication.Arg, Text: a.Text})
 		}
 		return nil
 	}
@@ -180,10 +180,11 @@ func (s *session) awaitOperator() error {
 		switch {
 		case err != nil:
 			return err
-		case reply == No && q.Action.Verb != "":
-			return fmt.Errorf("the user action %q was not done", q.Action)
+		case reply == No && q.Action != "":
+			return fmt.Errorf("the user action %q was not done", q.Request)
 		case reply != Unsure:
-			s.observe(q.node, (reply == Yes) != q.Absent)
+			shows, _ := q.node.Action.(*script.Shows)
+			s.observe(q.node, (reply == Yes) != (shows != nil && shows.Not))
 		}
 	}
 	return nil
