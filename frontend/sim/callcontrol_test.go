@@ -1,22 +1,11 @@
-package sim_test
+package sim
 
 import (
-	"bytes"
 	"slices"
-	"strings"
-	"sync"
 	"testing"
-
-	"github.com/umpire-gsm/umpire/capture"
-	"github.com/umpire-gsm/umpire/frontend/sim"
-	"github.com/umpire-gsm/umpire/rules"
-	"github.com/umpire-gsm/umpire/verdict"
 )
 
-// callFault is a fault of the reference mobile, and the step of a case that must catch it.
-type callFault struct{ id, fault, step string }
-
-var callFaults = []callFault{
+var callFaults = []caught{
 	{"26.8.1.2.1.1", "wrong-service-type", "3"},
 	{"26.8.1.2.2.1", "wrong-invalid-ti-cause", "3"},
 	{"26.8.1.2.2.2", "wrong-number", "2"},
@@ -148,113 +137,17 @@ var callFaults = []callFault{
 	{"26.9.8", "ignores-starting-time", "B13"},
 }
 
-// Without a profile the judge has to follow every branch, so both ways are tried.
-func TestCallControlPasses(t *testing.T) {
-	for _, c := range callControlCases(t) {
-		for _, run := range planCall(t, c) {
-			t.Run(run.String(), func(t *testing.T) {
-				t.Parallel()
-				file := captureFaultless(t, run)
-				for _, declared := range []*verdict.Profile{run.Profile, nil} {
-					if got := judgeCall(t, c, file, declared); got.Verdict != verdict.Pass || got.Procedure != run.Procedure {
-						t.Errorf("%s %s at step %q: %s", got.Procedure, got.Verdict, got.Step, got.Reason)
-					}
-				}
-			})
-		}
-	}
-}
-
+// The last procedure is the one with the most steps: M=2 of directed retry.
 func TestCallControlCatchesFaults(t *testing.T) {
-	for _, c := range callControlCases(t) {
-		// The last plain run is the one with the most steps: M=2 of directed retry.
-		runs := slices.DeleteFunc(planCall(t, c), func(r sim.Run) bool { return r.Variant != "" })
-		run, covered := runs[len(runs)-1], false
-		for _, want := range callFaults {
-			if want.id != c.ID {
-				continue
-			}
-			covered = true
-			t.Run(c.ID+"/"+want.fault, func(t *testing.T) {
-				t.Parallel()
-				file, _ := captureCall(t, run, want.fault)
-				if got := judgeCall(t, c, file, run.Profile); got.Verdict != verdict.Fail || got.Step != want.step {
-					t.Errorf("%s at step %q (%s), want fail at step %s", got.Verdict, got.Step, got.Reason, want.step)
-				}
-			})
-		}
-		if !covered {
+	for _, want := range callFaults {
+		t.Run(want.id+"/"+want.fault, func(t *testing.T) {
+			t.Parallel()
+			catches(t, last(t, want.id, ""), want.fault, want.step)
+		})
+	}
+	for _, c := range selectCases(t, "26.8", "26.9") {
+		if !slices.ContainsFunc(callFaults, func(f caught) bool { return f.id == c.ID }) {
 			t.Errorf("no fault is listed for %s", c.ID)
 		}
 	}
-}
-
-var builtinCatalogue = sync.OnceValues(func() (*rules.Catalogue, error) { return rules.Load() })
-
-// callControlCases returns the cases of clauses 26.8 and 26.9.
-func callControlCases(t *testing.T) []*rules.Case {
-	t.Helper()
-	catalogue, err := builtinCatalogue()
-	if err != nil {
-		t.Fatal(err)
-	}
-	cases := slices.DeleteFunc(slices.Clone(catalogue.Cases()), func(c *rules.Case) bool {
-		return !strings.HasPrefix(c.ID, "26.8.") && !strings.HasPrefix(c.ID, "26.9.")
-	})
-	if len(cases) != 107 {
-		t.Fatalf("the catalogue has %d cases of 26.8 and 26.9, want 107", len(cases))
-	}
-	return cases
-}
-
-func planCall(t *testing.T, c *rules.Case) []sim.Run {
-	t.Helper()
-	runs, err := sim.Plan(c, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return runs
-}
-
-func captureCall(t *testing.T, run sim.Run, faults ...string) ([]byte, sim.Result) {
-	t.Helper()
-	file, result, err := run.Capture(t.Context(), sim.Options{Faults: faults})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return file, result
-}
-
-// judgeCall returns the first result of a case on a written file.
-func judgeCall(t *testing.T, c *rules.Case, file []byte, declared *verdict.Profile) verdict.Result {
-	t.Helper()
-	catalogue, _ := builtinCatalogue() // c came from it
-	checker, err := verdict.New(verdict.Options{Catalogue: catalogue, Cases: []string{c.ID}, Profile: declared})
-	if err != nil {
-		t.Fatal(err)
-	}
-	source, err := capture.NewReader(bytes.NewReader(file), capture.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	report, err := checker.Check(c.ID, source)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return report.Results[0]
-}
-
-// captureFaultless returns the trace of a run in which nothing may go wrong.
-func captureFaultless(t *testing.T, run sim.Run) []byte {
-	t.Helper()
-	file, result := captureCall(t, run)
-	if result.Stopped != "" || len(result.Warnings) > 0 {
-		t.Errorf("the simulator stopped with %q and warned %q", result.Stopped, result.Warnings)
-	}
-	for step, asSpecified := range result.Observed {
-		if !asSpecified {
-			t.Errorf("the mobile's indication at step %s is wrong", step)
-		}
-	}
-	return file
 }

@@ -1,17 +1,13 @@
-package sim_test
+package sim
 
 import (
-	"slices"
 	"testing"
 
-	"github.com/umpire-gsm/umpire/frontend/sim"
-	"github.com/umpire-gsm/umpire/internal/profile"
-	"github.com/umpire-gsm/umpire/rules"
 	"github.com/umpire-gsm/umpire/verdict"
 )
 
 // dedicatedFaults covers measurement reports, assignment and frequency redefinition.
-var dedicatedFaults = []callFault{
+var dedicatedFaults = []caught{
 	{"26.6.3.1", "invalid-reports", "2"},
 	{"26.6.3.2", "reports-weakest", "3"},
 	{"26.6.3.3", "ignores-ncc-permitted", "3"},
@@ -33,29 +29,11 @@ var dedicatedFaults = []callFault{
 	{"26.6.6.1", "ignores-starting-time", "7"},
 }
 
-func dedicatedCase(t *testing.T, id string) *rules.Case {
-	t.Helper()
-	catalogue, err := builtinCatalogue()
-	if err != nil {
-		t.Fatal(err)
-	}
-	cases, err := catalogue.Select(id)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return cases[0]
-}
-
 func TestDedicatedModeCatchesFaults(t *testing.T) {
 	for _, want := range dedicatedFaults {
 		t.Run(want.id+"/"+want.fault, func(t *testing.T) {
 			t.Parallel()
-			c := dedicatedCase(t, want.id)
-			run := planCall(t, c)[0]
-			file, _ := captureCall(t, run, want.fault)
-			if got := judgeCall(t, c, file, run.Profile); got.Verdict != verdict.Fail || got.Step != want.step {
-				t.Errorf("%s at step %q (%s), want fail at step %s", got.Verdict, got.Step, got.Reason, want.step)
-			}
+			catches(t, first(t, want.id, ""), want.fault, want.step)
 		})
 	}
 }
@@ -63,24 +41,11 @@ func TestDedicatedModeCatchesFaults(t *testing.T) {
 // These are the cases whose lists differ by band in more than an offset. The last
 // procedure of each has the most of them.
 func TestDedicatedModePassesInOtherBands(t *testing.T) {
-	for _, band := range []string{"450", "480", "700", "850", "1800", "1900"} {
-		declared, err := profile.Parse("band", []byte("band: "+band))
-		if err != nil {
-			t.Fatal(err)
-		}
+	for _, band := range otherBands {
 		for _, id := range []string{"26.6.3.2", "26.6.3.5", "26.6.3.7", "26.6.3.8", "26.6.4.1", "26.6.6.1"} {
 			t.Run(id+"/"+band, func(t *testing.T) {
 				t.Parallel()
-				c := dedicatedCase(t, id)
-				runs, err := sim.Plan(c, declared)
-				if err != nil {
-					t.Fatal(err)
-				}
-				runs = slices.DeleteFunc(runs, func(r sim.Run) bool { return r.Variant != "" })
-				file, result := captureCall(t, runs[len(runs)-1])
-				if got := judgeCall(t, c, file, nil); got.Verdict != verdict.Pass || result.Stopped != "" || len(result.Warnings) > 0 {
-					t.Errorf("%s at step %q (%s); the simulator stopped with %q and warned %q", got.Verdict, got.Step, got.Reason, result.Stopped, result.Warnings)
-				}
+				judgeFaultless(t, last(t, id, "band: "+band), nil, verdict.Pass)
 			})
 		}
 	}

@@ -1,7 +1,6 @@
-package sim_test
+package sim
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"io"
@@ -10,38 +9,16 @@ import (
 	"time"
 
 	"github.com/umpire-gsm/umpire/capture"
-	"github.com/umpire-gsm/umpire/frontend/sim"
 	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/dialecttest"
-	"github.com/umpire-gsm/umpire/internal/profile"
-	"github.com/umpire-gsm/umpire/rules"
 	"github.com/umpire-gsm/umpire/verdict"
 )
 
-func selectCases(t *testing.T, patterns ...string) []*rules.Case {
+func handoverTrace(t *testing.T, run Run) (trace dialecttest.Trace) {
 	t.Helper()
-	catalogue, err := builtinCatalogue()
-	if err != nil {
-		t.Fatal(err)
-	}
-	cases, err := catalogue.Select(patterns...)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return cases
-}
-
-// handoverRun returns the plain run of a procedure.
-func handoverRun(t *testing.T, id, procedure string) sim.Run {
-	t.Helper()
-	runs := planCall(t, selectCases(t, id)[0])
-	return runs[slices.IndexFunc(runs, func(r sim.Run) bool { return r.Procedure == procedure })]
-}
-
-func handoverTrace(t *testing.T, run sim.Run) (trace dialecttest.Trace) {
-	t.Helper()
-	file, _ := captureCall(t, run)
-	source, err := capture.NewReader(bytes.NewReader(file), capture.Options{})
+	file, _ := record(t.Context(), t, run, Options{})
+	source := open(t, file)
+	var err error
 	for err == nil {
 		var f capture.Frame
 		if err = source.Next(&f); err == nil {
@@ -56,22 +33,13 @@ func handoverTrace(t *testing.T, run sim.Run) (trace dialecttest.Trace) {
 
 // The frequency lists, and the elements that hold them, differ from band to band.
 func TestHandoverInOtherBands(t *testing.T) {
-	for _, band := range []string{"450", "480", "700", "850", "1800", "1900"} {
+	for _, band := range otherBands {
 		t.Run(band, func(t *testing.T) {
 			t.Parallel()
-			declared, err := profile.Parse("profile", []byte("band: "+band))
-			if err != nil {
-				t.Fatal(err)
-			}
 			for _, c := range selectCases(t, "26.6.5", "26.6.13.6") {
-				runs, err := sim.Plan(c, declared)
-				if err != nil {
-					t.Fatal(err)
-				}
-				for _, run := range slices.DeleteFunc(runs, func(r sim.Run) bool { return r.Variant != "" }) {
-					file, result := captureCall(t, run)
-					if got := judgeCall(t, c, file, run.Profile); got.Verdict != verdict.Pass || got.Procedure != run.Procedure || len(result.Warnings) > 0 {
-						t.Errorf("%s: %s %s at step %q: %s; warnings %q", run, got.Procedure, got.Verdict, got.Step, got.Reason, result.Warnings)
+				for _, run := range plainRuns(t, c.ID, "band: "+band) {
+					if got := judgeFaultless(t, run, run.Profile, verdict.Pass); got.Procedure != run.Procedure {
+						t.Errorf("%s: taken for procedure %q", run, got.Procedure)
 					}
 				}
 			}
@@ -80,7 +48,7 @@ func TestHandoverInOtherBands(t *testing.T) {
 }
 
 func TestHandoverCatchesFaults(t *testing.T) {
-	for _, c := range []struct{ id, procedure, fault, step string }{
+	for _, c := range []caughtIn{
 		{"26.6.5.1", "M=3", "ignores-starting-time", "2"},
 		{"26.6.5.1", "M=7", "wrong-handover-reference", "2"},
 		{"26.6.5.2", "M=3", "renumbers-repeat", "14"},
@@ -106,11 +74,12 @@ func TestHandoverCatchesFaults(t *testing.T) {
 		{"26.6.13.8", "", "ignores-redefinition", "8"},
 		{"26.6.13.9", "", "ignores-starting-time", "5"},
 	} {
-		run := handoverRun(t, c.id, c.procedure)
-		file, _ := captureCall(t, run, c.fault)
-		if got := judgeCall(t, run.Case, file, run.Profile); got.Verdict != verdict.Fail || got.Step != c.step || got.Procedure != c.procedure {
-			t.Errorf("%s with %s: %s %s at step %q (%s), want fail at step %s", run, c.fault, got.Procedure, got.Verdict, got.Step, got.Reason, c.step)
-		}
+		t.Run(c.id+"/"+c.fault, func(t *testing.T) {
+			t.Parallel()
+			if got := catches(t, procedure(t, c.id, c.procedure), c.fault, c.step); got.Procedure != c.procedure {
+				t.Errorf("taken for procedure %q, want %q", got.Procedure, c.procedure)
+			}
+		})
 	}
 }
 
@@ -128,7 +97,7 @@ func TestAccessBurstsAreJudgedOneByOne(t *testing.T) {
 		{"another carrier of the set", "26.6.5.2", "M=9", 6, func(h *gsmtap.Header) bool { h.ARFCN = 14 + 114 - h.ARFCN; return true }},
 		{"another reference after the least number", "26.6.5.1", "M=1", 11, func(h *gsmtap.Header) bool { h.Payload = []byte{^h.Payload[0]}; return true }},
 	} {
-		run, seen := handoverRun(t, c.id, c.procedure), 0
+		run, seen := procedure(t, c.id, c.procedure), 0
 		trace := handoverTrace(t, run).Edit(func(_ int, _ *time.Time, h *gsmtap.Header) bool {
 			// A CHANNEL REQUEST is on timeslot 0 of carrier 20.
 			if h.Channel != gsmtap.RACH || h.ARFCN == 20 && h.Timeslot == 0 {
@@ -137,7 +106,7 @@ func TestAccessBurstsAreJudgedOneByOne(t *testing.T) {
 			seen++
 			return seen != c.burst || c.edit(h)
 		})
-		if got := judgeCall(t, run.Case, trace.Pcapng(t), run.Profile); got.Verdict != verdict.Fail {
+		if got := judge(t, run, trace.Pcapng(t), run.Profile); got.Verdict != verdict.Fail {
 			t.Errorf("%s: %s at step %q (%s)", c.name, got.Verdict, got.Step, got.Reason)
 		}
 	}
@@ -156,14 +125,14 @@ func TestNoDialectFailsAHandover(t *testing.T) {
 		})
 	}})
 	for _, c := range [][2]string{{"26.6.5.1", "M=5"}, {"26.6.5.2", "M=7"}, {"26.6.5.4", "M=1"}, {"26.6.5.6", ""}, {"26.6.5.8", ""}, {"26.6.13.5", ""}, {"26.6.13.4", ""}} {
-		run := handoverRun(t, c[0], c[1])
+		run := procedure(t, c[0], c[1])
 		trace := handoverTrace(t, run)
 		for _, converter := range converters {
 			// That one puts the blocks on carriers that were never assigned.
 			if converter.Name == "hopping" {
 				continue
 			}
-			if got := judgeCall(t, run.Case, converter.Convert(trace).Pcapng(t), run.Profile); got.Verdict == verdict.Fail {
+			if got := judge(t, run, converter.Convert(trace).Pcapng(t), run.Profile); got.Verdict == verdict.Fail {
 				t.Errorf("%s as %s: fails at step %s: %s", run, converter.Name, got.Step, got.Reason)
 			}
 		}

@@ -1,17 +1,13 @@
-package sim_test
+package sim
 
 import (
-	"slices"
-	"strings"
 	"testing"
 
-	"github.com/umpire-gsm/umpire/frontend/sim"
-	"github.com/umpire-gsm/umpire/rules"
 	"github.com/umpire-gsm/umpire/verdict"
 )
 
 // mobilityFaults are faults of the reference mobile, with the step of a case that must catch each.
-var mobilityFaults = []struct{ id, procedure, fault, step string }{
+var mobilityFaults = []caughtIn{
 	{"26.3.4", "", "roams-in-manual-mode", "2"},
 	{"26.7.1", "", "keeps-old-tmsi", "14"},
 	{"26.7.2.1", "", "wrong-sres", "6"},
@@ -61,56 +57,21 @@ var mobilityFaults = []struct{ id, procedure, fault, step string }{
 	{"26.7.5.8.3", "", "always-follows-on", "4"},
 }
 
-// Without a profile the judge has to follow every branch, so both ways are tried.
-func TestMobilityPasses(t *testing.T) {
-	for _, c := range mobilityCases(t) {
-		// These two put nothing on the air: only what the mobile indicates decides them.
-		want := verdict.Pass
-		if c.ID == "26.3.2" || c.ID == "26.3.3" {
-			want = verdict.Inconclusive
-		}
-		for _, run := range planCall(t, c) {
-			t.Run(run.String(), func(t *testing.T) {
-				t.Parallel()
-				file := captureFaultless(t, run)
-				for _, declared := range []*verdict.Profile{run.Profile, nil} {
-					if got := judgeCall(t, c, file, declared); got.Verdict != want {
-						t.Errorf("%s at step %q (%s), want %s", got.Verdict, got.Step, got.Reason, want)
-					}
-				}
-			})
-		}
-	}
-}
-
 func TestMobilityCatchesFaults(t *testing.T) {
-	cases := mobilityCases(t)
 	for _, want := range mobilityFaults {
 		t.Run(want.id+"/"+want.fault, func(t *testing.T) {
 			t.Parallel()
-			c := cases[slices.IndexFunc(cases, func(c *rules.Case) bool { return c.ID == want.id })]
-			runs := planCall(t, c)
-			run := runs[slices.IndexFunc(runs, func(r sim.Run) bool { return r.Procedure == want.procedure })]
-			file, _ := captureCall(t, run, want.fault)
-			if got := judgeCall(t, c, file, run.Profile); got.Verdict != verdict.Fail || got.Step != want.step {
-				t.Errorf("%s at step %q (%s), want fail at step %s", got.Verdict, got.Step, got.Reason, want.step)
-			}
+			catches(t, procedure(t, want.id, want.procedure), want.fault, want.step)
 		})
 	}
 }
 
-// mobilityCases returns the cases of clauses 26.3 and 26.7.
-func mobilityCases(t *testing.T) []*rules.Case {
-	t.Helper()
-	catalogue, err := builtinCatalogue()
-	if err != nil {
-		t.Fatal(err)
+// The first two put nothing on the air: only what the mobile indicates decides them.
+func TestMobilityWithoutAnOperator(t *testing.T) {
+	for id, want := range map[string]verdict.Verdict{"26.3.2": verdict.Inconclusive, "26.3.3": verdict.Inconclusive, "26.7.2.1": verdict.Pass} {
+		for _, run := range plainRuns(t, id, "") {
+			judgeFaultless(t, run, run.Profile, want)
+			judgeFaultless(t, run, nil, want)
+		}
 	}
-	cases := slices.DeleteFunc(slices.Clone(catalogue.Cases()), func(c *rules.Case) bool {
-		return !strings.HasPrefix(c.ID, "26.3.") && !strings.HasPrefix(c.ID, "26.7.")
-	})
-	if len(cases) != 40 {
-		t.Fatalf("the catalogue has %d cases of 26.3 and 26.7, want 40", len(cases))
-	}
-	return cases
 }

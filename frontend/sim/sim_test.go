@@ -9,125 +9,19 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
 	"github.com/umpire-gsm/umpire/capture"
 	"github.com/umpire-gsm/umpire/dissect"
-	"github.com/umpire-gsm/umpire/dissect/filter"
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/dissect/lapdm"
 	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/profile"
 	"github.com/umpire-gsm/umpire/internal/testenv"
-	"github.com/umpire-gsm/umpire/rules"
 )
 
-var catalogue = sync.OnceValues(func() (*rules.Catalogue, error) { return rules.Load("testdata") })
-
-func plan(t testing.TB, id, declared string) ([]Run, error) {
-	t.Helper()
-	c, err := catalogue()
-	if err != nil {
-		t.Fatal(err)
-	}
-	cases, err := c.Select(id)
-	if err != nil {
-		t.Fatal(err)
-	}
-	p, err := profile.Parse("profile", []byte(declared))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return Plan(cases[0], p)
-}
-
-func first(t testing.TB, id, declared string) Run {
-	t.Helper()
-	runs, err := plan(t, id, declared)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return runs[0]
-}
-
 const pagings = "gsmtap.chan_type == 5 && 3gpp.tmsi"
-
-// trace is a run as the dissector reads it from the file.
-type trace struct {
-	*testing.T
-	Result
-	file    []byte
-	packets []*dissect.Packet
-}
-
-func simulate(ctx context.Context, t *testing.T, run Run, o Options) trace {
-	t.Helper()
-	file, result, err := run.Capture(ctx, o)
-	if !errors.Is(err, ctx.Err()) {
-		t.Fatal(err)
-	}
-	src, err := capture.NewReader(bytes.NewReader(file), capture.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	tr, decoder := trace{T: t, Result: result, file: file}, dissect.NewDecoder()
-	for frame := new(capture.Frame); src.Next(frame) == nil; {
-		tr.packets = append(tr.packets, decoder.Decode(frame).Clone())
-	}
-	return tr
-}
-
-// complete simulates a case that must run to its end, with every indication as it says.
-func complete(t *testing.T, id, declared string) trace {
-	t.Helper()
-	tr := simulate(t.Context(), t, first(t, id, declared), Options{})
-	if tr.Stopped != "" || len(tr.Warnings) > 0 {
-		t.Fatalf("stopped %q, warnings %q", tr.Stopped, tr.Warnings)
-	}
-	for step, ok := range tr.Observed {
-		if !ok {
-			t.Errorf("step %s was not as specified", step)
-		}
-	}
-	return tr
-}
-
-func (tr trace) where(text string) []*dissect.Packet {
-	tr.Helper()
-	f, err := filter.Compile(text)
-	if err != nil {
-		tr.Fatal(err)
-	}
-	return slices.DeleteFunc(slices.Clone(tr.packets), func(p *dissect.Packet) bool { return !f.Match(p.Fields()) })
-}
-
-// last returns the last message of a type.
-func (tr trace) last(t l3.Type) *dissect.Packet {
-	tr.Helper()
-	for _, p := range slices.Backward(tr.packets) {
-		if p.HasMessage && p.Message.Type == t {
-			return p
-		}
-	}
-	tr.Fatalf("no %v", t)
-	return nil
-}
-
-// released checks that the last link ended with CHANNEL RELEASE, DISC and UA.
-func (tr trace) released() {
-	tr.Helper()
-	var kinds []lapdm.Kind
-	for _, p := range tr.packets[tr.last(l3.ChannelRelease).Number:] {
-		if p.HasLink && p.Link.Kind != lapdm.UI && p.Link.Kind != lapdm.RR {
-			kinds = append(kinds, p.Link.Kind)
-		}
-	}
-	if !slices.Equal(kinds, []lapdm.Kind{lapdm.DISC, lapdm.UA}) {
-		tr.Errorf("after the last CHANNEL RELEASE: %v", kinds)
-	}
-}
 
 func TestSeedDecidesTheFile(t *testing.T) {
 	file := func(seed uint64) []byte {
@@ -312,18 +206,10 @@ func TestPlanFollowsTheProfile(t *testing.T) {
 // Clauses 26.8 and 26.9 send nothing malformed, except for unknown message types.
 func TestWiresharkFindsNothingMalformed(t *testing.T) {
 	tshark := testenv.Tool(t, "tshark")
-	c, err := catalogue()
-	if err != nil {
-		t.Fatal(err)
-	}
-	cases, err := c.Select("26.8", "26.9", "test/return")
-	if err != nil {
-		t.Fatal(err)
-	}
 	var file bytes.Buffer
 	w, seen := capture.NewWriter(&file), map[string]bool{}
 	var owners []string
-	for _, each := range cases {
+	for _, each := range selectCases(t, "26.8", "26.9", "test/return") {
 		runs, err := Plan(each, nil)
 		if err != nil {
 			t.Fatal(err)
