@@ -15,10 +15,9 @@ const (
 	tagConstructed = 0x20
 	tagLinkedID    = 0x80
 
-	tagInvoke       = 0xA1
-	tagReturnResult = 0xA2
-	tagReturnError  = 0xA3
-	tagReject       = 0xA4
+	tagInvoke      = 0xA1
+	tagReturnError = 0xA3
+	tagReject      = 0xA4
 
 	// maxNesting bounds the depth of values with an indefinite length.
 	maxNesting = 16
