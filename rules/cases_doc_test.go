@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/umpire-gsm/umpire/dissect/filter"
+	"github.com/umpire-gsm/umpire/internal/filter"
 	"github.com/umpire-gsm/umpire/internal/script"
 )
 
