@@ -117,7 +117,7 @@ func TestTapKeepsEveryDatagram(t *testing.T) {
 					t.Fatalf("frame %d: %x, recorded as %x, %v", f.Number, f.GSMTAP, read.GSMTAP, err)
 				}
 			}
-			if tap.Stop(); !errors.Is(tap.Next(&read), io.EOF) && !errors.Is(tap.Next(&read), io.EOF) {
+			if tap.Stop(); !errors.Is(tap.Next(&read), io.EOF) {
 				t.Error("no end after Stop")
 			}
 		})

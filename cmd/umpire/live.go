@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/signal"
 	"syscall"
@@ -166,7 +165,7 @@ func (c *liveCommand) run(cmd *cobra.Command, _ []string) error {
 // last, and says whether standard output has had every result.
 func (c *liveCommand) show(cmd *cobra.Command, feed *live.Feed, tap *capture.Tap) func() (bool, error) {
 	asText := c.output.format == "text" && c.output.html != "-"
-	var out io.Writer = cmd.OutOrStdout()
+	out := cmd.OutOrStdout()
 	detail := c.output.detail()
 	if !asText {
 		// Standard output is for the report alone.

@@ -288,6 +288,9 @@ func benchmarkRate(b *testing.B, frames []*capture.Frame) {
 		b.ReportMetric(count/took.Seconds(), "frames/s")
 		b.ReportMetric(float64(count-report.Captures[0].Frames), "lost")
 		b.ReportMetric(100*(p.ProcessState.UserTime()+p.ProcessState.SystemTime()).Seconds()/took.Seconds(), "%CPU")
+		if count/took.Seconds() < 0.99*rate {
+			b.Errorf("the machine is too busy to tell: sending took %v", took)
+		}
 		if report.Captures[0].Frames != count || !bytes.Contains(out, fmt.Appendf(nil, ": %d frames", count)) {
 			b.Errorf("%d frames were recorded of %d: %s", report.Captures[0].Frames, count, stderr)
 		}
