@@ -2,7 +2,6 @@ package live
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"io"
@@ -58,9 +57,8 @@ func TestTimeRunsOutWhileNothingArrives(t *testing.T) {
 	frames := untilT310(t)
 	for silence, expired := range map[time.Duration]bool{15 * time.Second: false, time.Minute: true} {
 		report, events := run(t, Config{Source: &replay{frames: frames, after: silence}, Checker: checkerFor(t310)})
-		// Only time, and not the end of the capture, gives this reason.
 		told := slices.ContainsFunc(events, func(e Event) bool {
-			r := cmp.Or(e.Provisional, e.Result)
+			r := e.Provisional
 			return r != nil && r.Step == "2" && strings.Contains(r.Reason, "while the answer was due")
 		})
 		if told != expired || report.Verdict() != verdict.Inconclusive || len(report.Results) != 1 {

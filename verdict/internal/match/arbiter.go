@@ -86,7 +86,17 @@ func (e *Engine) demote(r *Run) {
 	if best := e.fallback[r.Case]; e.follows(r) && !e.reported[r.Case] && (best == nil || r.weight() > best.weight()) {
 		e.fallback[r.Case] = r
 		r.describe()
+		if e.cfg.Provisional != nil && r.timedOut() {
+			e.cfg.Provisional(r.outcome)
+		}
 	}
+}
+
+// timedOut reports whether a run is inconclusive because a time limit ran out. Any other
+// run that is no result is too often just the traffic that prepares for the case.
+func (r *Run) timedOut() bool {
+	d := r.best.dev
+	return d != nil && !r.nested && r.best.reach > 0 && (d.kind == blank || d.kind == absent) && d.verdict() == Inconclusive
 }
 
 // setAside remembers a failed run that is no result, if it is too like the case to pass unmentioned.
