@@ -10,16 +10,13 @@ import (
 	"github.com/umpire-gsm/umpire/rules"
 )
 
-// An operator works the mobile's controls. This one cannot switch it on.
+// An operator works the mobile's controls. This one only says that it has, so
+// the mobile stays off.
 func ExampleOperator() {
 	operator := func(r ss.Request) <-chan ss.Reply {
 		fmt.Println("asked:", r)
 		reply := make(chan ss.Reply, 1)
-		if r.Action == "power-on" {
-			reply <- ss.No
-		} else {
-			reply <- ss.Yes
-		}
+		reply <- ss.Yes
 		return reply
 	}
 
@@ -43,5 +40,5 @@ func ExampleOperator() {
 	// Output:
 	// asked: reset
 	// asked: power-on
-	// in the setup: the user action "power-on" was not done
+	// in the setup: no CHANNEL REQUEST came
 }
