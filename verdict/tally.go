@@ -16,7 +16,7 @@ import (
 
 // What a summary keeps: mobiles and cells, and for each mobile its latest TMSIs, cells and marks.
 const (
-	maxMobiles = 2000
+	maxMobiles = 1024
 	maxCells   = 2000
 	maxTMSIs   = 8
 	maxVisited = 64

@@ -12,7 +12,7 @@ import (
 // Limits on what is remembered about mobiles.
 const (
 	// DefaultMaxMobiles limits the mobiles that have had a connection.
-	DefaultMaxMobiles = 4096
+	DefaultMaxMobiles = 1024
 	// MaxPaged limits those that were only paged, and PagedFor how long they are kept.
 	MaxPaged = 1024
 	PagedFor = time.Minute
