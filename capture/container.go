@@ -21,8 +21,10 @@ const (
 	maxCompression = 3                   // layers of compression around one capture
 	maxWindow      = 128 << 20           // a decompressor's window or dictionary
 	// Past freeExpansion octets, a capture may be maxExpansion times its file.
-	maxExpansion  = 1000
-	freeExpansion = 32 << 20
+	// Data that is compressed already hardly shrinks, so it gets less for free.
+	maxExpansion    = 200
+	freeExpansion   = 32 << 20
+	freeCompressing = 256 << 10
 )
 
 // The ways in which a file can end early. Both keep the frames before them.
@@ -103,13 +105,16 @@ func (m *meter) Read(p []byte) (int, error) {
 type expander struct {
 	r      io.Reader
 	format string
-	file   *meter
-	n      int64
+	// taken returns how much of the file has been used, without what was read ahead.
+	taken   func() int64
+	n, free int64
 }
 
+var errExpansion = fmt.Errorf("the file expands more than the limit of %d times; decompress it first", maxExpansion)
+
 func (e *expander) Read(p []byte) (int, error) {
-	if e.n > freeExpansion && e.n/maxExpansion > e.file.n {
-		return 0, fmt.Errorf("%s data expands more than the limit of %d times; decompress it first", e.format, maxExpansion)
+	if e.n > e.free && e.n/maxExpansion > e.taken() {
+		return 0, errExpansion
 	}
 	n, err := e.r.Read(p)
 	e.n += int64(n)
@@ -122,6 +127,8 @@ func (e *expander) Read(p []byte) (int, error) {
 func compressionError(format string, err error) error {
 	var dictionary *lzma.ErrDictSize
 	switch {
+	case errors.Is(err, errExpansion):
+		return errExpansion
 	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded), errors.As(err, &dictionary):
 		return fmt.Errorf("%s data needs more than the limit of %d MiB to decompress; decompress it first", format, maxWindow>>20)
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
@@ -134,6 +141,9 @@ func compressionError(format string, err error) error {
 // more than it needs, since file may be a pipe.
 func (in *input) open(file *meter) (container, error) {
 	in.Reset(file)
+	raw := in.Reader
+	taken := func() int64 { return file.n - int64(raw.Buffered()) }
+	outer := &expander{}
 	for layer := 0; ; layer++ {
 		head, err := in.Peek(4)
 		switch {
@@ -163,11 +173,13 @@ func (in *input) open(file *meter) (container, error) {
 		if layer == maxCompression {
 			return nil, fmt.Errorf("compressed more than the limit of %d times over", maxCompression)
 		}
+		outer.free = freeCompressing
 		r, err := in.decompressor(format)
 		if err != nil {
 			return nil, compressionError(format, err)
 		}
-		in.Reader = bufio.NewReaderSize(&expander{r: r, format: format, file: file}, bufferSize)
+		outer = &expander{r: r, format: format, taken: taken, free: freeExpansion}
+		in.Reader = bufio.NewReaderSize(outer, bufferSize)
 	}
 }
 

@@ -290,7 +290,8 @@ func TestRefusals(t *testing.T) {
 		"gzip data is damaged":          edit(gzipped, len(gzipped)-8, 0, 0, 0, 0),
 		"xz data needs more than":       hugeXZ,
 		"zstd data needs more than":     []byte("\x28\xb5\x2f\xfd\x00\xa0\x01\x00\x00"),
-		"limit of 1000 times":           bytes.Repeat(filler, 2000),
+		"expands more than the limit":   capturetest.Gzip(bytes.Repeat(capturetest.Gzip(nil), 100000)),
+		"limit of 200 times":            bytes.Repeat(filler, 2000),
 	} {
 		if _, _, err := readAll(file); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

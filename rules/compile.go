@@ -31,13 +31,17 @@ func (c *Catalogue) compile(decl *declaration) (*script.Case, []*Error) {
 		out.Purpose = append(out.Purpose, label.text)
 	}
 	for _, st := range parsed.statements {
-		if st.kind == procedureStatement {
+		if st.kind == procedureStatement && len(out.Procedures) <= maxProcedures {
 			out.Procedures = append(out.Procedures, b.procedures(decl, parsed.statements, st)...)
 		}
+	}
+	if len(out.Procedures) > maxProcedures {
+		b.errs = append(b.errs, decl.header.errorf("the case has more than %d procedures", maxProcedures))
 	}
 	if out.Procedures == nil {
 		out.Procedures = b.procedures(decl, parsed.statements, nil)
 	}
+	c.size += b.nodes / 2 // each is counted as a line and as a node
 	return out, b.errs
 }
 
@@ -144,6 +148,12 @@ func (c *Catalogue) loadDefaults(decl *declaration) []*Error {
 			return parsed.errs
 		}
 		parsed.errs = append(parsed.errs, c.loadDefaults(base)...)
+		if decl.depth = base.depth + 1; decl.depth > maxDepth && len(parsed.errs) == 0 {
+			parsed.errs = append(parsed.errs, parsed.defaults.errorf("defaults extend each other more than %d deep", maxDepth))
+		}
+		if len(parsed.errs) > 0 {
+			return parsed.errs
+		}
 		for key, m := range base.contents {
 			decl.contents[key] = m
 		}

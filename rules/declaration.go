@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/umpire-gsm/umpire/internal/script"
+	"github.com/umpire-gsm/umpire/internal/textfile"
 )
 
 type declarationKind uint8
@@ -33,6 +34,7 @@ type declaration struct {
 	// contents are those of a set of defaults, and merged the steps that have been given them.
 	contents map[messageKey]*script.Message
 	merged   map[*script.Message]*script.Message
+	depth    int // how many sets it extends
 }
 
 // formatVersion is the newest version of the language that this build reads.
@@ -60,6 +62,9 @@ func opens(physical string, current *declaration, indented bool) (kind declarati
 
 // addFile registers the declarations and timers of a file.
 func (c *Catalogue) addFile(file, text string, builtin bool) (decls []*declaration, errs []*Error) {
+	if !builtin {
+		text = textfile.Plain(text)
+	}
 	var current *declaration
 	offset, start, comment, number, indented := 0, 0, -1, 0, false
 	finish := func(end int) {
@@ -159,6 +164,10 @@ func (c *Catalogue) parse(decl *declaration) *body {
 	}
 	decl.parsed = &body{}
 	p := &parser{catalogue: c, decl: decl, body: decl.parsed, lines: logicalLines(decl.header.line.file, decl.text, decl.line)}
+	if err := checkLines(p.lines); err != nil {
+		p.fail(err)
+		return decl.parsed
+	}
 	_, rest := p.next().word()
 	switch decl.kind {
 	case sequenceDecl:
@@ -167,7 +176,12 @@ func (c *Catalogue) parse(decl *declaration) *body {
 			p.body.params = append(p.body.params, p.variable(param))
 		}
 	case defaultsDecl:
-		_, p.body.defaults, _ = rest.cut(" extends ")
+		_, rest = rest.word()
+		if base, ok := rest.prefix("extends"); ok && !base.empty() {
+			p.body.defaults = base
+		} else if !rest.empty() {
+			p.fail(rest.errorf("expected \"extends NAME\", found %q", rest.text))
+		}
 	}
 	p.body.statements, _, _ = p.block(decl.header)
 	return decl.parsed

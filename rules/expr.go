@@ -172,7 +172,12 @@ func (p *parser) variable(s span) int {
 	case !script.Settable(slot):
 		p.fail(s.errorf("%s is built in and cannot be set", s.text))
 	}
-	p.body.sets = append(p.body.sets, s.text)
+	if !slices.Contains(p.body.sets, s.text) {
+		if p.body.sets = append(p.body.sets, s.text); len(p.body.sets) > maxVariables {
+			p.fail(s.errorf("the declaration sets more than %d variables", maxVariables))
+			p.lines = nil
+		}
+	}
 	return slot
 }
 
@@ -193,6 +198,9 @@ const maxValues = 1000
 func (p *parser) constants(s span) []field.Value {
 	values := []field.Value{}
 	for _, part := range s.split(",") {
+		if len(values) > maxValues {
+			break
+		}
 		low, high, isRange := part.cut("..")
 		first := p.constant(low)
 		if !isRange {
@@ -211,6 +219,10 @@ func (p *parser) constants(s span) []field.Value {
 	if len(values) == 0 || len(values) > maxValues {
 		p.fail(s.errorf("expected from 1 to %d values, such as 1..4", maxValues))
 		return []field.Value{field.Int(0)}
+	}
+	if !p.decl.builtin && !p.catalogue.grow(len(values)) {
+		p.fail(tooLarge(s))
+		p.lines = nil
 	}
 	return values
 }

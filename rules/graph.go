@@ -73,7 +73,9 @@ func (b *builder) list(list []*statement, at place, next *script.Node) *script.N
 			}
 			return next
 		}
-		next = b.statement(st, at, next)
+		if len(b.errs) < maxErrors {
+			next = b.statement(st, at, next)
+		}
 	}
 	return next
 }

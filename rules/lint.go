@@ -11,6 +11,12 @@ import (
 // lint compiles declarations and looks for mistakes that compiling alone would
 // let through. The catalogue must be locked.
 func (c *Catalogue) lint(decls []*declaration) (errs []*Error) {
+	for _, decl := range decls {
+		if errs = append(errs, c.parse(decl).errs...); len(errs) >= maxErrors || c.size > maxSize {
+			return errs
+		}
+	}
+	errs = nil // each is met again below
 	shared, anywhere := map[string]bool{"$ti": true, "$state": true}, map[string]bool{}
 	for kind, named := range c.named {
 		for _, decl := range named {
@@ -21,6 +27,9 @@ func (c *Catalogue) lint(decls []*declaration) (errs []*Error) {
 		}
 	}
 	for _, decl := range decls {
+		if len(errs) >= maxErrors || (len(errs) > 0 && c.size > maxSize) {
+			break
+		}
 		parsed := c.parse(decl)
 		set := func(name string) bool {
 			return shared[name] || slices.Contains(parsed.sets, name) || (decl.kind != caseDecl && anywhere[name])
@@ -30,7 +39,7 @@ func (c *Catalogue) lint(decls []*declaration) (errs []*Error) {
 		case caseDecl:
 			compiled, caseErrs := c.compile(decl)
 			if errs = append(errs, caseErrs...); len(caseErrs) == 0 {
-				errs = append(errs, lintCase(decl, compiled)...)
+				errs = append(errs, c.lintCase(decl, compiled)...)
 			}
 		case defaultsDecl:
 			errs = append(errs, c.loadDefaults(decl)...)
@@ -49,7 +58,7 @@ func unsetVariables(parsed *body, set func(string) bool) (errs []*Error) {
 		for _, at := range variableUse.FindAllStringIndex(use.text, -1) {
 			name := use.slice(at[0], at[1])
 			slot, ok := script.Symbols{}.Variable(name.text)
-			if ok && script.Settable(slot) && !set(name.text) {
+			if ok && script.Settable(slot) && !set(name.text) && len(errs) < maxErrors {
 				errs = append(errs, name.unknown("variable", slices.Concat(parsed.sets, script.Symbols{}.Names())))
 			}
 		}
@@ -58,11 +67,11 @@ func unsetVariables(parsed *body, set func(string) bool) (errs []*Error) {
 }
 
 // lintCase checks that a case names only steps that it has, and that it can fail.
-func lintCase(decl *declaration, compiled *script.Case) (errs []*Error) {
+func (c *Catalogue) lintCase(decl *declaration, compiled *script.Case) (errs []*Error) {
 	var nodes []*script.Node
 	labels, messages := map[string]bool{}, map[string]bool{}
 	for _, procedure := range compiled.Procedures {
-		judges := false
+		judges, before := false, len(nodes)
 		script.Visit(procedure.Entry, func(n *script.Node) {
 			nodes, labels[n.Label] = append(nodes, n), true
 			if m, ok := n.Action.(*script.Message); ok {
@@ -70,6 +79,9 @@ func lintCase(decl *declaration, compiled *script.Case) (errs []*Error) {
 			}
 			judges = judges || (n.Phase == script.Body && n.ChecksMobile())
 		})
+		if !c.grow(len(nodes) - before) {
+			return []*Error{tooLarge(decl.header)}
+		}
 		if !judges {
 			return []*Error{decl.header.errorf("the case requires nothing of the mobile")}
 		}

@@ -76,12 +76,16 @@ type parser struct {
 	lines     []span
 	label     string
 	depth     int
+	tooDeep   bool
 }
 
 func (p *parser) fail(err *Error) {
 	// One mistake often breaks the rest of its line.
 	if n := len(p.body.errs); n == 0 || p.body.errs[n-1].Line != err.Line {
 		p.body.errs = append(p.body.errs, err)
+	}
+	if len(p.body.errs) >= maxErrors {
+		p.lines = nil
 	}
 }
 
@@ -99,7 +103,7 @@ var closers = []string{"end", "or", "else", "during"}
 func (p *parser) block(opener span, wanted ...string) (list []*statement, closer string, rest span) {
 	if p.depth++; p.depth > maxDepth {
 		p.fail(opener.errorf("blocks are nested more than %d deep", maxDepth))
-		p.lines = nil
+		p.lines, p.tooDeep = nil, true
 	}
 	defer func() { p.depth-- }()
 	for len(p.lines) > 0 {
@@ -119,7 +123,7 @@ func (p *parser) block(opener span, wanted ...string) (list []*statement, closer
 			}
 		}
 	}
-	if len(wanted) > 0 {
+	if len(wanted) > 0 && len(p.body.errs) < maxErrors && !p.tooDeep {
 		p.fail(opener.errorf("this block has no %q", wanted[0]))
 	}
 	return list, "end", opener.from(len(opener.text))
@@ -221,7 +225,7 @@ func (p *parser) conditional(st *statement, cond span) *statement {
 		guard := p.expr(cond)
 		list, closer, rest := p.block(st.at, "end", "else")
 		st.branches, st.blocks = append(st.branches, script.Branch{Guard: guard, Unless: earlier}), append(st.blocks, list)
-		earlier = append(slices.Clone(earlier), guard)
+		earlier = append(slices.Clip(earlier), guard)
 		var chained bool
 		if cond, chained = rest.prefix("if"); chained {
 			continue

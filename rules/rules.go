@@ -39,6 +39,8 @@ type Catalogue struct {
 	timers     map[string]time.Duration
 	filters    map[string]compiled
 	callStates map[string]filter.Expr
+	// size counts the steps and constants that have been written out.
+	size int
 }
 
 // Case is a test case, or a procedure of the field suite.
@@ -59,7 +61,7 @@ func (c *Case) Script() (*script.Case, error) { return c.script() }
 
 // Load returns the built-in catalogue together with the rules in the given files
 // and folders. A declaration there replaces a built-in one of the same name.
-// Mistakes are returned joined, each an *Error.
+// The first mistakes are returned joined, each an *Error.
 func Load(paths ...string) (*Catalogue, error) {
 	c := newCatalogue()
 	errs, err := c.addEmbedded()
@@ -78,6 +80,9 @@ func Load(paths ...string) (*Catalogue, error) {
 		}
 		decls, fileErrs := c.addFile(file, string(text), false)
 		own, errs = append(own, decls...), append(errs, fileErrs...)
+		if len(own) > maxDeclarations {
+			return nil, own[maxDeclarations].header.errorf("the rules have more than %d declarations", maxDeclarations)
+		}
 	}
 	if len(errs) == 0 && len(own) > 0 {
 		errs = c.lint(own)
@@ -123,7 +128,7 @@ func ruleFiles(paths []string) (files []string, err error) {
 		}
 		before := len(files)
 		err = fs.WalkDir(os.DirFS(root), ".", func(name string, entry fs.DirEntry, err error) error {
-			if err == nil && !entry.IsDir() && strings.EqualFold(path.Ext(name), extension) && entry.Name()[0] != '.' {
+			if err == nil && entry.Type()&^fs.ModeSymlink == 0 && strings.EqualFold(path.Ext(name), extension) && entry.Name()[0] != '.' {
 				files = append(files, filepath.Join(root, name))
 			}
 			return err
@@ -145,7 +150,8 @@ func join(errs []*Error) error {
 	}
 	errs = slices.SortedStableFunc(slices.Values(errs), order)
 	var all []error
-	for _, err := range slices.CompactFunc(errs, func(a, b *Error) bool { return order(a, b) == 0 }) {
+	errs = slices.CompactFunc(errs, func(a, b *Error) bool { return order(a, b) == 0 })
+	for _, err := range errs[:min(len(errs), maxErrors)] {
 		all = append(all, err)
 	}
 	return errors.Join(all...)

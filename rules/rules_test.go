@@ -2,6 +2,7 @@ package rules
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -52,6 +53,8 @@ func TestMistakesHavePlaceAndSuggestion(t *testing.T) {
 	for body, want := range map[string]string{
 		"  1 MS -> SS STATUS ENQIRY":                                `2:14: unknown message "STATUS ENQIRY"; did you mean STATUS ENQUIRY`,
 		"  1 MS -> SS Disconect":                                    `2:14: unknown message "Disconect"; did you mean DISCONNECT`,
+		"  Repeat 3":                                                `2:3: unknown keyword "Repeat" (letter case matters); did you mean repeat?`,
+		"  MS silent 1s\ndefaults d Extends e":                      `3:12: expected "extends NAME"`,
 		"  1 MS -> SS CALL PROCEEDING":                              "2:14: CALL PROCEEDING is never sent in this direction",
 		"  1 MS -> SS STATUS  gsm_a.dtap.caus == 30":                `2:22: unknown field "gsm_a.dtap.caus"; did you mean gsm_a.dtap.cause`,
 		"  1 MS -> SS STATUS  $time > 5s &&\n     gsm_a.dtap.cuase": `3:6: unknown field "gsm_a.dtap.cuase"`,
@@ -173,9 +176,39 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	for _, unit := range utf16.Encode([]rune(text)) {
 		wide = append(wide, byte(unit), byte(unit>>8))
 	}
-	for _, saved := range []string{text, "\ufeff" + text, string(wide)} {
+	for _, saved := range []string{text, "\ufeff" + text, string(wide), "\u00a0\ncase\u00a0x “Prüfung”\n\u00a01 MS → SS\u00a0STATUS\n"} {
 		if c := compile(t, saved); c.Title != "Prüfung" || bodyMessages(c)[0].Name != "STATUS" {
 			t.Errorf("%q is read as %q", saved, c.Title)
+		}
+	}
+}
+
+func TestLimits(t *testing.T) {
+	numbered := func(format string, n int) string {
+		var b strings.Builder
+		for i := range n {
+			fmt.Fprintf(&b, format, i+1, i)
+		}
+		return b.String()
+	}
+	const step = " MS silent 1s\n"
+	doubling := "sequence s0\n" + step + numbered("sequence s%d\n do s%[2]d\n do s%[2]d\n", 30)
+	for want, text := range map[string]string{
+		"more than 2000 lines":        header + strings.Repeat(step, maxLines),
+		"longer than 4096":            header + strings.Repeat(" check 1 &&\n", maxLine),
+		"more than 5000 declarations": numbered("sequence s%d-%d\n", maxDeclarations+1),
+		"more than 200 variables":     header + numbered(" let $v%d = %d\n", maxVariables+1),
+		"nested more than 32 deep":    header + strings.Repeat(" optional\n", 100),
+		"extend each other":           "defaults d0\n" + numbered("defaults d%d extends d%d\n", maxDepth+1),
+		"more than 1000 procedures":   header + step + numbered(" procedure p%d-%d\n procedures $a in 1..999\n end\n", 3),
+		"more than 50000 steps":       doubling + header + " do s30\n",
+		"more than 500000 steps":      doubling + header + " procedures $a in 1..999\n do s10\n",
+		"steps and constants":         header + " table $band: $a\n" + strings.Repeat(" 1..999: 1\n", 501) + " end\n",
+		"unknown keyword":             header + strings.Repeat(" frobnicate\n", 100),
+	} {
+		_, err := Load(write(t, text))
+		if err == nil || !strings.Contains(err.Error(), want) || strings.Count(err.Error(), "\n") >= maxErrors {
+			t.Errorf("got %.300v, want %q", err, want)
 		}
 	}
 }
@@ -211,6 +244,7 @@ func FuzzRules(f *testing.F) {
 		}
 	}
 	f.Add("timer T999 = 1s\nsequence s($a)\n do s(1)\ndefaults d extends d\n MS -> SS STATUS\ncase x \"\"\n defaults d\n do s(2)\n")
+	f.Add("\u00a0\n\v\ncase x “t”\n\tMS → SS STATUS")
 	f.Fuzz(func(t *testing.T, text string) {
 		c := newCatalogue()
 		c.addFile("common.rule", "timer T310 = 30s\nsequence registration\nsequence initial-state\n", true)

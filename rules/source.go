@@ -2,6 +2,7 @@ package rules
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -55,6 +56,9 @@ func logicalLines(file, text string, number int) []span {
 		clause := content[0] == '|' && !strings.HasPrefix(content, "||")
 		if len(lines) > 0 && (open || clause) {
 			last := lines[len(lines)-1]
+			if len(last.text) > maxLine {
+				break // checkLines refuses it
+			}
 			at.offset = len(last.text) + 1
 			if clause {
 				content = ";" + content[1:]
@@ -187,6 +191,9 @@ func (s span) unknown(what string, candidates []string) *Error {
 	}
 	err := s.errorf("unknown %s %q", what, s.text)
 	err.Suggestions = suggest.Nearest(s.text, candidates)
+	if i := slices.IndexFunc(candidates, func(name string) bool { return strings.EqualFold(name, s.text) }); i >= 0 {
+		err.Message, err.Suggestions = err.Message+" (letter case matters)", []string{candidates[i]}
+	}
 	return err
 }
 

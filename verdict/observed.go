@@ -6,13 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/goccy/go-yaml"
-	"github.com/goccy/go-yaml/ast"
-	"github.com/goccy/go-yaml/parser"
-
 	"github.com/umpire-gsm/umpire/internal/script"
 	"github.com/umpire-gsm/umpire/internal/suggest"
 	"github.com/umpire-gsm/umpire/internal/textfile"
+	"github.com/umpire-gsm/umpire/internal/yamlfile"
 	"github.com/umpire-gsm/umpire/rules"
 	"github.com/umpire-gsm/umpire/verdict/internal/match"
 )
@@ -96,51 +93,44 @@ func LoadObservations(path string) (*Observations, error) {
 	return parseObservations(path, text)
 }
 
-// maxObservations bounds the size of an observations file, in octets.
-const maxObservations = 1 << 20
-
 func parseObservations(path string, text []byte) (*Observations, error) {
-	if len(text) > maxObservations {
-		return nil, fmt.Errorf("%s: larger than the %d octets that an observations file may have", path, maxObservations)
-	}
-	file, err := parser.ParseBytes(text, 0)
+	documents, err := yamlfile.Parse(path, text)
 	if err != nil {
-		reason, _, _ := strings.Cut(yaml.FormatError(err, false, false), "\n")
-		return nil, fmt.Errorf("%s: not YAML: %s", path, reason)
+		return nil, err
 	}
-	place := func(n ast.Node) string { return fmt.Sprintf("%s:%d: ", path, n.GetToken().Position.Line) }
-	entries := func(n ast.Node, form string) ([]*ast.MappingValueNode, error) {
-		switch n := n.(type) {
-		case *ast.MappingNode:
-			return n.Values, nil
-		case nil, *ast.NullNode, *ast.CommentGroupNode:
-			return nil, nil
-		}
-		return nil, fmt.Errorf("%sexpected lines such as %q", place(n), form)
-	}
+	place := func(n yamlfile.Node) string { return fmt.Sprintf("%s:%d: ", path, n.Line) }
+	mapping := func(n yamlfile.Node) bool { return n.Kind == yamlfile.Mapping || n.Kind == yamlfile.Blank }
 	o := &Observations{}
-	for _, doc := range file.Docs {
-		cases, err := entries(doc.Body, "26.9.2:")
-		if err != nil {
-			return nil, err
+	for _, doc := range documents {
+		if !mapping(doc) {
+			return nil, fmt.Errorf(`%sexpected lines such as "26.9.2:"`, place(doc))
 		}
-		for _, c := range cases {
-			steps, err := entries(c.Value, "  14: yes")
-			if err != nil {
-				return nil, err
+		for _, c := range doc.Entries {
+			if !mapping(c) {
+				return nil, fmt.Errorf(`%sexpected lines such as "14: yes", indented below a case`, place(c))
 			}
-			for _, s := range steps {
-				if _, blank := s.Value.(*ast.NullNode); blank {
-					continue
+			for _, step := range c.Entries {
+				if err := o.read(c.Name, step, place(step)); err != nil {
+					return nil, err
 				}
-				word := s.Value.GetToken().Value
-				yes, ok := answerWords[strings.ToLower(strings.TrimSpace(word))]
-				if !ok {
-					return nil, fmt.Errorf("%sthe answer %q is neither yes nor no", place(s.Key), word)
-				}
-				o.set(strings.TrimSpace(c.Key.GetToken().Value), strings.TrimSpace(s.Key.GetToken().Value), answer{yes, place(s.Key)})
 			}
 		}
 	}
 	return o, nil
+}
+
+// read takes the answer for one step of a case.
+func (o *Observations) read(caseID string, step yamlfile.Node, place string) error {
+	if step.Kind == yamlfile.Blank {
+		return nil
+	}
+	yes, ok := answerWords[strings.ToLower(step.Text)]
+	if !ok {
+		return fmt.Errorf("%sthe answer %q is neither yes nor no", place, step.Text)
+	}
+	if earlier, repeated := o.answers[observation{caseID, strings.ToUpper(step.Name)}]; repeated && earlier.yes != yes {
+		return fmt.Errorf("%sstep %s of %s is answered both yes and no", place, step.Name, caseID)
+	}
+	o.set(caseID, step.Name, answer{yes, place})
+	return nil
 }

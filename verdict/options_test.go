@@ -86,7 +86,8 @@ func TestObservedAnswersWhatNoTraceShows(t *testing.T) {
 
 	for text, want := range map[string]string{
 		"26.9.2:\n  19: maybe": `:2: the answer "maybe"`, "26.9.2:\n  99: yes": ":2: 26.9.2 has no step 99",
-		"26.9.22:\n  19: yes": `unknown case "26.9.22"`, "26.9.2: yes": ":1: expected lines", "{": "not YAML",
+		"26.9.22:\n  19: yes": `unknown case "26.9.22"`, "26.9.2: yes": ":1: expected lines", "{": "not valid YAML",
+		"26.9.2: {19: no}\n---\n26.9.2: {19: yes}": ":3: step 19 of 26.9.2 is answered both",
 	} {
 		err := load(text)
 		if err == nil {

@@ -51,7 +51,7 @@ func run() int {
 	case errors.As(err, &code):
 		return int(code)
 	}
-	fmt.Fprintln(os.Stderr, "umpire:", err)
+	printError(os.Stderr, err)
 	return int(exitUsage)
 }
 

@@ -8,6 +8,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/umpire-gsm/umpire/internal/textfile"
 )
 
 // redactKeyVariable names the environment variable that can hold the key for pseudonyms.
@@ -42,7 +44,7 @@ func redactKey(path string) ([]byte, error) {
 var errNoOwnKey = errors.New("the pseudonyms hold for this run only, since there is no --redact-key and none can be kept")
 
 func readKey(path string) ([]byte, error) {
-	text, err := os.ReadFile(path)
+	text, err := textfile.ReadBytes(path)
 	if text = bytes.TrimSpace(text); err == nil && len(text) == 0 {
 		err = fmt.Errorf("%s holds no key", path)
 	}

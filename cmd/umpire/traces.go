@@ -38,7 +38,8 @@ func expandFolders(args []string, what string, wanted func(name string) bool) (p
 		}
 		before := len(paths)
 		err := fs.WalkDir(os.DirFS(arg), ".", func(name string, entry fs.DirEntry, err error) error {
-			if err == nil && !entry.IsDir() && wanted(entry.Name()) {
+			// Nobody may be at the other end of a pipe that merely lies in the folder.
+			if err == nil && entry.Type()&^fs.ModeSymlink == 0 && wanted(entry.Name()) {
 				paths = append(paths, filepath.Join(arg, name))
 			}
 			return err

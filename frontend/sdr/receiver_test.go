@@ -213,7 +213,7 @@ func TestMemoryDoesNotGrow(t *testing.T) {
 }
 
 func FuzzReceiver(f *testing.F) {
-	f.Add(idleScene(1).downlink(f, iq.CS8, 400e3, 0, 15)[:24000], uint8(2))
+	f.Add(idleScene(1).downlink(f, iq.CS8, 400e3, 0, 15)[:6000], uint8(2))
 	f.Add(burstRecord(861, 0, make([]byte, 148)), uint8(4))
 	f.Add([]byte("\xff\xff\xff\x7f\x00\x00\x80\x7f"), uint8(0))
 	f.Fuzz(func(t *testing.T, data []byte, format uint8) {

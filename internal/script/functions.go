@@ -13,7 +13,7 @@ import (
 // functions holds what rules can call. Each file registers its own.
 var functions = map[string]filter.Function{}
 
-// maxList bounds the length of a list, which a range such as "1-999999999" would pass.
+// maxList bounds the length of a list or of octets, which a range such as "1-999999999" would pass.
 const maxList = 4096
 
 // ParseList reads a list of numbers: an integer, or a string such as "1,5-7".
@@ -64,7 +64,9 @@ func joined(args []field.Value) ([]int64, bool) {
 		if !ok {
 			return nil, false
 		}
-		all = append(all, list...)
+		if all = append(all, list...); len(all) > maxList {
+			return nil, false
+		}
 	}
 	return all, true
 }
@@ -131,7 +133,7 @@ func octets(args []field.Value) (field.Value, bool) {
 			return field.Value{}, false
 		}
 	}
-	return field.Bytes(out), true
+	return field.Bytes(out), len(out) <= maxList
 }
 
 func init() {

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"time"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -15,23 +17,67 @@ import (
 )
 
 // MaxSize is the size of the largest file that Read accepts.
-const MaxSize = 16 << 20
+const MaxSize = 1 << 20
 
-// Read returns the text of a file, as Decode does. Its errors name the file.
-func Read(path string) ([]byte, error) {
-	f, err := os.Open(path)
+// pipePatience is how long a named pipe may be without a writer.
+const pipePatience = 500 * time.Millisecond
+
+// ReadBytes returns the octets of a small file or pipe. Its errors name the file.
+func ReadBytes(path string) ([]byte, error) {
+	data, err := readBytes(path)
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		err = cause.Err
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return data, nil
+}
+
+func readBytes(path string) ([]byte, error) {
+	f, err := open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
 	data, err := io.ReadAll(io.LimitReader(f, MaxSize+1))
+	if len(data) > MaxSize {
+		return nil, fmt.Errorf("larger than the limit of %d MiB for a text file", MaxSize>>20)
+	}
+	return data, err
+}
+
+// open is os.Open, but does not wait for ever for someone to write to a named pipe.
+func open(path string) (*os.File, error) {
+	if info, err := os.Stat(path); err != nil || info.Mode()&fs.ModeNamedPipe == 0 {
+		return os.Open(path)
+	}
+	var f *os.File
+	opened := make(chan error, 1)
+	go func() {
+		var err error
+		f, err = os.Open(path)
+		opened <- err
+	}()
+	select {
+	case err := <-opened:
+		return f, err
+	case <-time.After(pipePatience):
+		return nil, errors.New("it is a named pipe that nothing writes to")
+	}
+}
+
+// Read returns the text of a file, as Decode does. Its errors name the file. An
+// empty file is an error, since it is what a failed download or redirection leaves.
+func Read(path string) ([]byte, error) {
+	data, err := ReadBytes(path)
 	if err != nil {
 		return nil, err
 	}
-	if len(data) > MaxSize {
-		return nil, fmt.Errorf("%s: larger than the limit of %d MiB for a text file", path, MaxSize>>20)
-	}
 	text, err := Decode(data)
+	if err == nil && len(bytes.TrimSpace(text)) == 0 {
+		err = errors.New("the file is empty")
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

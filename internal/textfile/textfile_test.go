@@ -28,6 +28,7 @@ func TestReadNamesTheCause(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "profile.yaml")
 	for want, data := range map[string]string{
 		"line 2 is not UTF-8": "a\r\n\xe9\n",
+		"is empty":            "\ufeff\r\n",
 		"NUL bytes":           "abc\x00",
 		"half a character":    "\xff\xfea",
 		"larger than":         strings.Repeat("a", MaxSize+1),
@@ -41,13 +42,30 @@ func TestReadNamesTheCause(t *testing.T) {
 	}
 }
 
+func TestPlain(t *testing.T) {
+	for text, want := range map[string]string{
+		"MS\u00a0→\tSS\u200b –2%\n":    "MS -> SS -2%\n",
+		"case x “it’s #1” # “as is”\n": "case x \"it’s #1\" # “as is”\n",
+		`"“kept” \" – " ‘a’`:           `"“kept” \" – " 'a'`,
+		"\"open\n\u00a0":               "\"open\n ",
+	} {
+		if got := Plain(text); got != want {
+			t.Errorf("%q became %q, want %q", text, got, want)
+		}
+	}
+}
+
 func FuzzDecode(f *testing.F) {
 	for _, data := range encodings {
 		f.Add([]byte(data))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if text, err := Decode(data); err == nil && (!utf8.Valid(text) || bytes.ContainsAny(text, "\r\x00")) {
+		text, err := Decode(data)
+		if err == nil && (!utf8.Valid(text) || bytes.ContainsAny(text, "\r\x00")) {
 			t.Fatalf("got %q", text)
+		}
+		if plain := Plain(string(text)); strings.Count(plain, "\n") != bytes.Count(text, []byte("\n")) {
+			t.Fatalf("the lines of %q became %q", text, plain)
 		}
 	})
 }
