@@ -42,6 +42,9 @@ func (w *Walker) Expand(dst []Position, n *Node, s State) []Position {
 	return w.expand(dst, n, s)
 }
 
+// Effort returns how many nodes the last Expand ran.
+func (w *Walker) Effort() int { return maxSteering - max(w.budget, 0) }
+
 func (w *Walker) expand(dst []Position, n *Node, s State) []Position {
 	env := w.Env
 	for n != nil {

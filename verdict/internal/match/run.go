@@ -1,6 +1,7 @@
 package match
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -32,8 +33,12 @@ type Run struct {
 	nested bool
 	// explained is set if another case matched the event at which this one stopped.
 	explained bool
-	decided   bool
-	outcome   *Outcome
+	// effort counts the nodes run for the event in hand; past maxEffort, the run is abandoned.
+	effort int
+	// crowded is set once a thread had to be dropped.
+	crowded bool
+	decided bool
+	outcome *Outcome
 }
 
 // nobody is the best thread of a run that has none yet.
@@ -57,10 +62,24 @@ func newRun(e *Engine, l *lane, c *Case, in *input) *Run {
 
 // add keeps a thread that waits, unless an equal one does.
 func (r *Run) add(t *thread) {
-	if len(r.threads) >= maxThreads || slices.ContainsFunc(r.threads, t.same) {
-		return
+	switch {
+	case r.effort > maxEffort || slices.ContainsFunc(r.threads, t.same):
+	case len(r.threads) >= maxThreads:
+		r.crowded = true
+	default:
+		r.threads = append(r.threads, t)
 	}
-	r.threads = append(r.threads, t)
+}
+
+// maxEffort bounds the nodes that the threads of a run go through for one event.
+const maxEffort = 50000
+
+// abandon makes the run inconclusive where t stands, because not every way could be followed.
+func (r *Run) abandon(t *thread) {
+	t = t.fork()
+	t.held, t.node = nil, cmp.Or(t.node, t.procedure.Entry)
+	t.dev = t.fill(&deviation{kind: ruleStop, text: "the rule can go on in too many ways at once"})
+	r.best, r.alike, r.threads = t, nil, nil
 }
 
 // each lets every thread act. A thread puts itself back if it goes on waiting.
@@ -68,8 +87,14 @@ func (r *Run) each(act func(*thread)) {
 	var buffer [8]*thread
 	threads := append(buffer[:0], r.threads...)
 	r.threads = r.threads[:0]
+	if r.effort <= maxEffort {
+		r.effort = 0
+	}
 	for _, t := range threads {
 		act(t)
+	}
+	if r.effort > maxEffort {
+		r.threads = nil
 	}
 }
 
@@ -100,7 +125,7 @@ func (r *Run) awaits(in *input) bool {
 
 // propose offers a thread that has passed or deviated as the run's best.
 func (r *Run) propose(t *thread) {
-	if r.decided || t.held != nil || (t.dev != nil && t.optional && t.dev.kind.unmatched()) {
+	if r.decided || r.effort > maxEffort || t.held != nil || (t.dev != nil && t.optional && t.dev.kind.unmatched()) {
 		return
 	}
 	switch b := r.best; {
@@ -191,6 +216,10 @@ func (r *Run) decide() bool {
 	// A shadow runs on for as long as it could still show that the case is there.
 	if r.best.dev != nil && len(r.threads) > 0 && !r.settled() {
 		return false
+	}
+	// The way that the mobile took may be among those dropped.
+	if r.crowded && r.best.dev != nil && r.best.dev.verdict() == Fail {
+		r.abandon(r.best)
 	}
 	r.decided = true
 	return r.best != nobody

@@ -90,9 +90,17 @@ func (t *thread) env(ev *track.Event) *script.Env {
 
 // goTo takes the thread, and a copy for each further branch, to the next step that waits.
 func (t *thread) goTo(n *script.Node) {
+	if t.run.effort > maxEffort {
+		return
+	}
 	var buffer [4]script.Position
 	walker := script.Walker{Env: t.env(nil)}
 	positions := walker.Expand(buffer[:0], n, t.state)
+	if t.run.effort += walker.Effort(); t.run.effort > maxEffort {
+		t.node = n
+		t.run.abandon(t)
+		return
+	}
 	if len(positions) == 0 {
 		t.node = n
 		t.stop(&deviation{kind: noBranch})
