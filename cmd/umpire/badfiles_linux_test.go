@@ -39,6 +39,20 @@ func TestPipesWithoutAWriterAreRefused(t *testing.T) {
 	refused(t, null, "nothing writes to", "check", goodCapture, "--profile", filepath.Join(dir, "a.rule"))
 }
 
+func TestAClosedPipeLeavesNoTemporaryFile(t *testing.T) {
+	r, w, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	r.Close()
+	defer w.Close()
+	dir := t.TempDir()
+	refused(t, w, "broken pipe", "dissect", "-r", goodCapture, "-P", "-w", filepath.Join(dir, "out.pcapng"))
+	if left, err := os.ReadDir(dir); err != nil || len(left) > 0 {
+		t.Errorf("left %v, %v", left, err)
+	}
+}
+
 func TestAFullDiskIsReported(t *testing.T) {
 	full, err := os.OpenFile("/dev/full", os.O_WRONLY, 0)
 	if err != nil {

@@ -83,7 +83,9 @@ func (f *dissectFlags) run(cmd *cobra.Command) error {
 			return err
 		}
 		defer output.Close()
-		listing.Copy = output
+		if listing.Copy = output; listing.Format != nil {
+			surviveClosedPipe()
+		}
 	}
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()

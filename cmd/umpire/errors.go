@@ -3,10 +3,17 @@ package main
 import (
 	"fmt"
 	"io"
+	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 
 	"github.com/umpire-gsm/umpire/internal/safetext"
 )
+
+// surviveClosedPipe makes a closed standard output an error, rather than the end of
+// the program with its files unfinished.
+func surviveClosedPipe() { signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) }
 
 // maxErrorLine is how many characters of an error are printed; one may quote any amount of a file.
 const maxErrorLine = 1000

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -49,7 +50,9 @@ func (f *judgeFlags) register(cmd *cobra.Command) {
 
 // inputs lists the files that the flags name, which no output may replace.
 func (f *judgeFlags) inputs() []string {
-	return slices.DeleteFunc(append([]string{f.profile, f.observed, f.redactKey}, f.rules...), func(path string) bool { return path == "" })
+	isRule := func(name string) bool { return strings.EqualFold(filepath.Ext(name), ".rule") }
+	ruleFiles, _ := expandFolders(f.rules, "", isRule) // loading the rules reports the error
+	return slices.DeleteFunc(append([]string{f.profile, f.observed, f.redactKey}, ruleFiles...), func(path string) bool { return path == "" })
 }
 
 func (f *judgeFlags) redacts() bool { return f.redact || f.redactKey != "" }

@@ -47,8 +47,7 @@ func (f *tapFlags) open() (*capture.Tap, error) {
 // stopOnSignal stops the tap at Ctrl-C or a request to terminate, until the
 // function that it returns is called.
 func stopOnSignal(ctx context.Context, tap *capture.Tap) context.CancelFunc {
-	// A closed pipe must be an error, not the end of the program with its files unfinished.
-	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	surviveClosedPipe()
 	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
 		signals = append(signals, syscall.SIGHUP)

@@ -107,6 +107,9 @@ func (f *sdrFlags) run(cmd *cobra.Command, path string) (err error) {
 	if f.list && f.output == "-" {
 		return errors.New("--list and -w - both want standard output")
 	}
+	if f.list && f.output != "" {
+		surviveClosedPipe()
+	}
 	debug.SetGCPercent(20) // the heap is mostly sample buffers, and garbage need not grow to match them
 	o, meter := f.options, newSDRMeter(cmd.ErrOrStderr())
 	defer meter.erase()

@@ -50,8 +50,7 @@ func Parse(file string, text []byte) ([]Node, error) {
 	if len(text) > maxSize {
 		return nil, fmt.Errorf("%s: larger than the limit of %d KiB for a YAML file", file, maxSize>>10)
 	}
-	// YAML forbids tabs as indentation.
-	tokens := lexer.Tokenize(textfile.Plain(strings.ReplaceAll(string(text), "\t", "    ")))
+	tokens := lexer.Tokenize(textfile.Plain(withoutTabs(string(text))))
 	if line, err := checkLimits(tokens); err != nil {
 		return nil, fmt.Errorf("%s:%d: %w", file, line, err)
 	}
@@ -68,6 +67,19 @@ func Parse(file string, text []byte) ([]Node, error) {
 		}
 	}
 	return documents, nil
+}
+
+// withoutTabs replaces each tab, which YAML forbids as indentation, by the
+// narrowest indentation that the text has in spaces.
+func withoutTabs(text string) string {
+	width := 8
+	for line := range strings.Lines(text) {
+		content := strings.TrimLeft(line, " ")
+		if content != line && content != "" && !strings.ContainsAny(content[:1], "#\t\n") {
+			width = min(width, len(line)-len(content))
+		}
+	}
+	return strings.ReplaceAll(text, "\t", strings.Repeat(" ", width))
 }
 
 // checkLimits returns the first limit that the tokens pass, and where.

@@ -20,6 +20,13 @@ func TestTypedFormsReadAlike(t *testing.T) {
 	}
 }
 
+func TestATabLinesUpWithSpaces(t *testing.T) {
+	docs, err := Parse("f", []byte("a:\n # comment\n   b: 1\n\tc: 2\n"))
+	if err != nil || len(docs[0].Entries[0].Entries) != 2 {
+		t.Errorf("got %+v, %v", docs, err)
+	}
+}
+
 func TestLimits(t *testing.T) {
 	var indented string
 	for i := range maxDepth + 1 {

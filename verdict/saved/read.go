@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 
 	"github.com/umpire-gsm/umpire/internal/textfile"
 	"github.com/umpire-gsm/umpire/verdict"
@@ -16,8 +17,11 @@ import (
 // MaxSize is the size in octets of the largest report that Read accepts.
 const MaxSize = 1 << 30
 
-// sniffSize is how much is read before deciding that a file cannot be JSON.
-const sniffSize = 512
+// sniffSize is how much is read before deciding that a file cannot be a report.
+const sniffSize = 64 << 10
+
+// reportKey matches a key that comes early in a report, even one whose keys were sorted.
+var reportKey = regexp.MustCompile(`"(schema|captures|comparison|results)"`)
 
 var errNotReport = errors.New("not an Umpire report; `umpire check --format json` writes one")
 
@@ -70,6 +74,8 @@ func readText(r io.Reader) ([]byte, error) {
 	case first == len(start) && len(start) < sniffSize:
 		return nil, errors.New("the file is empty")
 	case first < len(start) && start[first] != '{':
+		return nil, errNotReport
+	case len(start) == sniffSize && !reportKey.Match(bytes.ReplaceAll(start, []byte{0}, nil)):
 		return nil, errNotReport
 	}
 	data, err := io.ReadAll(io.LimitReader(io.MultiReader(bytes.NewReader(start), r), MaxSize+1))
