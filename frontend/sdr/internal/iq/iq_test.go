@@ -103,6 +103,13 @@ func TestBadMeta(t *testing.T) {
 	}
 }
 
+func TestAHugeListOfCapturesIsRefused(t *testing.T) {
+	_, err := parseMeta(strings.NewReader(`{"captures":[` + strings.Repeat("{},", maxListSize/3) + "{}]}"))
+	if err == nil || !strings.Contains(err.Error(), "a list is larger") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func FuzzMeta(f *testing.F) {
 	f.Add(foreignMeta)
 	f.Fuzz(func(t *testing.T, text string) {

@@ -38,18 +38,30 @@ type Meta struct {
 // document is the part of SigMF 1.x that is used here.
 type document struct {
 	Global struct {
-		Datatype    string      `json:"core:datatype"`
-		Rate        float64     `json:"core:sample_rate,omitempty"`
-		Version     string      `json:"core:version"`
-		Channels    int         `json:"core:num_channels,omitempty"`
-		Dataset     string      `json:"core:dataset,omitempty"`
-		Description string      `json:"core:description,omitempty"`
-		Extensions  []extension `json:"core:extensions,omitempty"`
-		FullScale   float64     `json:"umpire:full_scale_dbm,omitempty"`
-		Uplink      string      `json:"umpire:uplink,omitempty"`
+		Datatype    string               `json:"core:datatype"`
+		Rate        float64              `json:"core:sample_rate,omitempty"`
+		Version     string               `json:"core:version"`
+		Channels    int                  `json:"core:num_channels,omitempty"`
+		Dataset     string               `json:"core:dataset,omitempty"`
+		Description string               `json:"core:description,omitempty"`
+		Extensions  shortList[extension] `json:"core:extensions,omitempty"`
+		FullScale   float64              `json:"umpire:full_scale_dbm,omitempty"`
+		Uplink      string               `json:"umpire:uplink,omitempty"`
 	} `json:"global"`
-	Captures    []segment  `json:"captures"`
-	Annotations []struct{} `json:"annotations"`
+	Captures    shortList[segment] `json:"captures"`
+	Annotations []struct{}         `json:"annotations"`
+}
+
+// maxListSize bounds a list in the metadata other than the annotations, which are not kept.
+const maxListSize = 1 << 20
+
+type shortList[T any] []T
+
+func (l *shortList[T]) UnmarshalJSON(text []byte) error {
+	if len(text) > maxListSize {
+		return fmt.Errorf("a list is larger than the limit of %d MiB", maxListSize>>20)
+	}
+	return json.Unmarshal(text, (*[]T)(l))
 }
 
 type extension struct {
