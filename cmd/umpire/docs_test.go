@@ -75,7 +75,7 @@ func TestSamplesAreCurrent(t *testing.T) {
 			fresh = sample
 		}
 		args[len(args)-1] = fresh
-		execute(t, args...)
+		_, _ = execute(t, args...)
 		if readPage(t, fresh) != readPage(t, sample) {
 			t.Errorf("%s is out of date; run go test ./cmd/umpire -run Samples -update", sample)
 		}
@@ -120,7 +120,7 @@ func TestManual(t *testing.T) {
 			if err != nil {
 				t.Errorf("%s: umpire %s: %v", name, strings.Join(args, " "), err)
 			} else if slices.ContainsFunc(args, func(arg string) bool { return strings.HasPrefix(arg, "samples") }) {
-				execute(t, args...)
+				_, _ = execute(t, args...)
 			}
 		}
 	}
