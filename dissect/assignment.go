@@ -32,32 +32,6 @@ type handover struct {
 	at          time.Duration
 }
 
-// frequencyElements names the elements that describe a channel before or after a starting time.
-type frequencyElements struct {
-	description, list, shortList, sequence, allocation l3.Element
-}
-
-var (
-	afterTime  = frequencyElements{l3.IEChannelDescription, l3.IEFrequencyList, l3.IEFrequencyShortList, l3.IEFrequencyChannelSequence, l3.IEMobileAllocation}
-	beforeTime = frequencyElements{l3.IEChannelDescriptionBeforeTime, l3.IEFrequencyListBeforeTime, l3.IEFrequencyShortListBeforeTime, l3.IEFrequencyChannelSequenceBeforeTime, l3.IEMobileAllocationBeforeTime}
-)
-
-// frequencies returns the carriers to hop over, or nil if the message does not tell.
-func (e frequencyElements) frequencies(m l3.Message, cell []uint16) (arfcns []uint16) {
-	if b, ok := m.Element(e.list); ok {
-		arfcns, _ = l3.DecodeFrequencyList(b)
-	} else if b, ok := m.Element(e.shortList); ok {
-		arfcns, _ = l3.DecodeFrequencyList(b)
-	} else if b, ok := m.Element(e.sequence); ok {
-		arfcns, _ = l3.DecodeChannelSequence(b)
-	} else if b, ok := m.Element(e.allocation); ok {
-		arfcns = l3.MobileAllocation(b).ARFCNs(cell)
-	}
-	// Hopping counts in ascending order, with ARFCN 0 last (TS 44.018 10.5.2.21).
-	slices.SortFunc(arfcns, func(a, b uint16) int { return int(a-1) - int(b-1) })
-	return arfcns
-}
-
 func describedChannel(m l3.Message, e l3.Element) (l3.ChannelDescription, bool) {
 	b, _ := m.Element(e)
 	d, err := l3.ParseChannelDescription(b)
@@ -97,7 +71,7 @@ func (cs *channels) learnCommon(p *Packet, now time.Duration) {
 			if !ok || err != nil {
 				continue
 			}
-			c := cs.assign(nil, d, afterTime.frequencies(m, cell), bcch == 0, now).channel
+			c := cs.assign(nil, d, layer1.AfterTime.Carriers(m, cell), bcch == 0, now).channel
 			// A repeat may come after the mobile has taken the channel.
 			main := &c.links[0]
 			opening := main.command == lapdm.SABM && !main.answered && (now-main.commandAt).Abs() < time.Second
@@ -127,7 +101,7 @@ func (cs *channels) learnDedicated(c *channel, p *Packet, now time.Duration) {
 	if b, ok := m.Element(l3.IECellChannelDescription); ok {
 		cell, _ = l3.DecodeFrequencyList(b)
 	}
-	arfcns, unplaced := afterTime.frequencies(m, cell), p.Header.ARFCN == 0
+	arfcns, unplaced := layer1.AfterTime.Carriers(m, cell), p.Header.ARFCN == 0
 	if m.Type == l3.FrequencyRedefinition {
 		c.allocation = cell
 		cs.assign(c, d, arfcns, unplaced, now)
@@ -145,8 +119,8 @@ func (cs *channels) learnDedicated(c *channel, p *Packet, now time.Duration) {
 	await(r, d)
 
 	// Until a starting time, the same link may run elsewhere (TS 44.018 3.4.3.1).
-	early, described := describedChannel(m, beforeTime.description)
-	earlyARFCNs := beforeTime.frequencies(m, cell)
+	early, described := describedChannel(m, layer1.BeforeTime.Description)
+	earlyARFCNs := layer1.BeforeTime.Carriers(m, cell)
 	if !described {
 		early = d
 	}

@@ -29,7 +29,7 @@ func (n *Network) Sent(c *Channel, m l3.Message, a Activation) {
 		n.move(c, m, a)
 	case l3.FrequencyRedefinition:
 		c.takeAllocation(m)
-		if t, ok := c.tune(m, afterTime); ok {
+		if t, ok := c.tune(m, layer1.AfterTime); ok {
 			c.before, c.after, c.starting = *c.tuning(n.now), t, n.startingFrame(m)
 			c.following = n.now + redefinitionTime
 		}
@@ -73,40 +73,12 @@ func (n *Network) startingFrame(m l3.Message) int64 {
 	return layer1.StartingFrame(n.now, int64(at.FN()))
 }
 
-// elements names the elements that together describe a channel.
-type elements struct{ description, allocation, list, shortList, sequence l3.Element }
-
-var (
-	afterTime = elements{
-		l3.IEChannelDescription, l3.IEMobileAllocation, l3.IEFrequencyList,
-		l3.IEFrequencyShortList, l3.IEFrequencyChannelSequence,
-	}
-	beforeTime = elements{
-		l3.IEChannelDescriptionBeforeTime, l3.IEMobileAllocationBeforeTime, l3.IEFrequencyListBeforeTime,
-		l3.IEFrequencyShortListBeforeTime, l3.IEFrequencyChannelSequenceBeforeTime,
-	}
-)
-
-// carriers returns the hopping carriers that m gives in any of the elements.
-func (e elements) carriers(m l3.Message, allocation []uint16) (arfcns []uint16) {
-	if value, ok := m.Element(e.allocation); ok {
-		arfcns = l3.MobileAllocation(value).ARFCNs(allocation)
-	} else if value, ok := m.Element(e.list); ok {
-		arfcns, _ = l3.DecodeFrequencyList(value)
-	} else if value, ok := m.Element(e.shortList); ok {
-		arfcns, _ = l3.DecodeFrequencyList(value)
-	} else if value, ok := m.Element(e.sequence); ok {
-		arfcns, _ = l3.DecodeChannelSequence(value)
-	}
-	return arfcns
-}
-
 // tune reads a channel from m. What the elements leave out is as after the
 // starting time (TS 44.018 9.1.2.4, 9.1.15.5).
-func (c *Channel) tune(m l3.Message, e elements) (tuning, bool) {
-	value, ok := m.Element(e.description)
+func (c *Channel) tune(m l3.Message, e layer1.Elements) (tuning, bool) {
+	value, ok := m.Element(e.Description)
 	if !ok {
-		value, _ = m.Element(afterTime.description)
+		value, _ = m.Element(layer1.AfterTime.Description)
 	}
 	d, err := l3.ParseChannelDescription(value)
 	t := tuning{
@@ -115,9 +87,9 @@ func (c *Channel) tune(m l3.Message, e elements) (tuning, bool) {
 		hopping:     layer1.Hopping{ARFCNs: []uint16{d.ARFCN}},
 	}
 	if d.Hopping {
-		t.hopping = layer1.Hopping{ARFCNs: e.carriers(m, c.allocation), HSN: d.HSN, MAIO: d.MAIO}
+		t.hopping = layer1.Hopping{ARFCNs: e.Carriers(m, c.allocation), HSN: d.HSN, MAIO: d.MAIO}
 		if len(t.hopping.ARFCNs) == 0 {
-			t.hopping.ARFCNs = afterTime.carriers(m, c.allocation)
+			t.hopping.ARFCNs = layer1.AfterTime.Carriers(m, c.allocation)
 		}
 	}
 	return t, err == nil && d.Type != 0 && len(t.hopping.ARFCNs) > 0
@@ -145,10 +117,10 @@ func (n *Network) move(old *Channel, m l3.Message, a Activation) {
 	c.takeAllocation(m)
 	c.takeCipherMode(m)
 	var ok bool
-	if c.after, ok = c.tune(m, afterTime); !ok {
+	if c.after, ok = c.tune(m, layer1.AfterTime); !ok {
 		return
 	}
-	if c.before, ok = c.tune(m, beforeTime); !ok {
+	if c.before, ok = c.tune(m, layer1.BeforeTime); !ok {
 		c.before = c.after
 	}
 	n.open(c)
@@ -185,9 +157,9 @@ func (n *Network) answer(cell *Cell, m l3.Message, a Activation) {
 	if m.Type == l3.ImmediateAssignmentReject {
 		return
 	}
-	e, advance := afterTime, l3.IETimingAdvance
+	e, advance := layer1.AfterTime, l3.IETimingAdvance
 	if place == 1 {
-		e.description, advance = l3.IEChannelDescription2, l3.IETimingAdvance2
+		e.Description, advance = l3.IEChannelDescription2, l3.IETimingAdvance2
 	}
 	c := &Channel{Cell: cell, Advance: octet(m, advance, 0), allocation: cell.Allocation(), starting: n.startingFrame(m), activation: a}
 	if selection := cell.Element(l3.IECellSelectionParameters); len(selection) > 0 {

@@ -2,7 +2,6 @@ package follow
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/binary"
 	"fmt"
 	"slices"
@@ -180,38 +179,10 @@ func (n *Network) cell(arfcn uint16, bsic uint8) *Cell {
 	return nil
 }
 
-// frequencyElements names the four ways to give the carriers of a hopping channel.
-type frequencyElements struct{ allocation, list, shortList, sequence l3.Element }
-
-var (
-	afterTime  = frequencyElements{l3.IEMobileAllocation, l3.IEFrequencyList, l3.IEFrequencyShortList, l3.IEFrequencyChannelSequence}
-	beforeTime = frequencyElements{l3.IEMobileAllocationBeforeTime, l3.IEFrequencyListBeforeTime, l3.IEFrequencyShortListBeforeTime, l3.IEFrequencyChannelSequenceBeforeTime}
-)
-
-// carriers returns the mobile allocation in the order of TS 44.018 clause
-// 10.5.2.21, or nil if the message has none that can be read.
-func (a assignment) carriers(e frequencyElements) (arfcns []uint16) {
-	var err error
-	if value, ok := a.message.Element(e.allocation); ok {
-		arfcns = l3.MobileAllocation(value).ARFCNs(a.allocation)
-	} else if value, ok := a.message.Element(e.list); ok {
-		arfcns, err = l3.DecodeFrequencyList(value)
-	} else if value, ok := a.message.Element(e.shortList); ok {
-		arfcns, err = l3.DecodeFrequencyList(value)
-	} else if value, ok := a.message.Element(e.sequence); ok {
-		arfcns, err = l3.DecodeChannelSequence(value)
-	}
-	if err != nil {
-		return nil
-	}
-	slices.SortFunc(arfcns, func(a, b uint16) int { return cmp.Compare(a-1, b-1) }) // 0 goes last
-	return arfcns
-}
-
 // follow listens on every channel that the message names, before and after any
 // starting time, and leaves it to the mobile which it uses when.
 func (a assignment) follow() {
-	after, before := a.carriers(afterTime), a.carriers(beforeTime)
+	after, before := layer1.AfterTime.Carriers(a.message, a.allocation), layer1.BeforeTime.Carriers(a.message, a.allocation)
 	for _, e := range []l3.Element{l3.IEChannelDescription, l3.IEChannelDescription2, l3.IESecondChannelDescription} {
 		a.open(e, after)
 		if before != nil { // with no description of its own (TS 44.018 clause 3.4.3.1)
