@@ -17,7 +17,7 @@ import (
 
 // Limits on what a file may ask of the reader.
 const (
-	bufferSize     = MaxPacket + 128<<10 // a packet block with its options
+	bufferSize     = maxPacket + 128<<10 // a packet block with its options
 	maxCompression = 3                   // layers of compression around one capture
 	maxWindow      = 128 << 20           // a decompressor's window or dictionary
 	// Past freeExpansion octets, a capture may be maxExpansion times its file.

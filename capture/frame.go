@@ -11,9 +11,9 @@ import (
 	"time"
 )
 
-// MaxPacket is the size of the largest frame that is read or written, in octets.
+// maxPacket is the size of the largest frame that is read or written, in octets.
 // It is also Wireshark's limit.
-const MaxPacket = 256 << 10
+const maxPacket = 256 << 10
 
 // Frame is one record of a capture. Its slices are valid until the next read.
 type Frame struct {

@@ -75,7 +75,7 @@ func (r *interfaceReceiver) configure(device *net.Interface) error {
 	enlargeBuffer(int(fd.Int()))
 	unix.CloseOnExec(int(fd.Int()))
 
-	err := r.handle.SetCaptureLength(MaxPacket) // the default, the MTU, leaves no room for a link header
+	err := r.handle.SetCaptureLength(maxPacket) // the default, the MTU, leaves no room for a link header
 	switch {
 	case err != nil:
 	case device.Flags&net.FlagLoopback != 0:
@@ -94,7 +94,7 @@ func (r *interfaceReceiver) ignoreOutgoing() error {
 	program, err := bpf.Assemble([]bpf.Instruction{
 		bpf.LoadExtension{Num: bpf.ExtType},
 		bpf.JumpIf{Cond: bpf.JumpEqual, Val: unix.PACKET_OUTGOING, SkipTrue: 1},
-		bpf.RetConstant{Val: MaxPacket},
+		bpf.RetConstant{Val: maxPacket},
 		bpf.RetConstant{Val: 0},
 	})
 	if err != nil {

@@ -34,7 +34,7 @@ func openPcap(in *input, order byteOrder) (container, error) {
 	if p.records, err = pcapgo.NewReader(in.Reader); err != nil {
 		return nil, err
 	}
-	p.records.SetSnaplen(MaxPacket)
+	p.records.SetSnaplen(maxPacket)
 	return p, nil
 }
 
@@ -45,7 +45,7 @@ func (p *pcap) next(f *Frame) error {
 	}
 	captured, length := p.order.uint32(header[8:]), p.order.uint32(header[12:])
 	switch {
-	case captured > MaxPacket:
+	case captured > maxPacket:
 		return packetTooLarge(captured)
 	case captured == 0 && p.in.zeros():
 		return errZeros
@@ -62,5 +62,5 @@ func (p *pcap) next(f *Frame) error {
 }
 
 func packetTooLarge(n uint32) error {
-	return fmt.Errorf("a packet claims %d octets, over the limit of %d: the file is probably damaged", n, MaxPacket)
+	return fmt.Errorf("a packet claims %d octets, over the limit of %d: the file is probably damaged", n, maxPacket)
 }

@@ -200,7 +200,7 @@ func (p *pcapng) packet(f *Frame, kind uint32, body []byte) error {
 	switch {
 	case id >= uint32(len(p.interfaces)):
 		return damaged("a packet names interface %d, which is not described", id)
-	case captured > MaxPacket:
+	case captured > maxPacket:
 		return packetTooLarge(captured)
 	case int(captured) > len(body)-fixed:
 		return errShortPacket
@@ -230,7 +230,7 @@ func (p *pcapng) simplePacket(f *Frame, body []byte) error {
 	if i.snapLen != 0 {
 		captured = min(captured, i.snapLen)
 	}
-	if captured > MaxPacket {
+	if captured > maxPacket {
 		return packetTooLarge(captured)
 	}
 	f.Interface, f.Time, f.Data, f.Length = i.Interface, time.Unix(0, 0).UTC(), body[4:4+captured], int(length)

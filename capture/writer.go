@@ -65,8 +65,8 @@ func (w *Writer) WriteFrame(f *Frame, comments ...string) error {
 		if data, err = w.wrapper.wrap(f.GSMTAP, netip.AddrPortFrom(loopback, gsmtap.Port), loopback); err != nil {
 			return err
 		}
-	case len(data) > MaxPacket:
-		return fmt.Errorf("a frame of %d octets is over the limit of %d", len(data), MaxPacket)
+	case len(data) > maxPacket:
+		return fmt.Errorf("a frame of %d octets is over the limit of %d", len(data), maxPacket)
 	case f.Interface != nil:
 		iface = *f.Interface
 	}
@@ -149,7 +149,7 @@ func (w *Writer) interfaceID(i Interface) uint32 {
 	}
 	id = uint32(len(w.interfaces))
 	w.interfaces[i] = id
-	w.begin(blockInterface, uint32(i.Link), MaxPacket)
+	w.begin(blockInterface, uint32(i.Link), maxPacket)
 	if i.Name != "" {
 		w.option(optName, []byte(i.Name))
 	}

@@ -14,8 +14,8 @@ import (
 	"github.com/umpire-gsm/umpire/verdict"
 )
 
-// MaxSize is the size in octets of the largest report that Read accepts.
-const MaxSize = 1 << 30
+// maxSize is the size in octets of the largest report that Read accepts.
+const maxSize = 1 << 30
 
 // sniffSize is how much is read before deciding that a file cannot be a report.
 const sniffSize = 64 << 10
@@ -78,12 +78,12 @@ func readText(r io.Reader) ([]byte, error) {
 	case len(start) == sniffSize && !reportKey.Match(bytes.ReplaceAll(start, []byte{0}, nil)):
 		return nil, errNotReport
 	}
-	data, err := io.ReadAll(io.LimitReader(io.MultiReader(bytes.NewReader(start), r), MaxSize+1))
+	data, err := io.ReadAll(io.LimitReader(io.MultiReader(bytes.NewReader(start), r), maxSize+1))
 	if err != nil {
 		return nil, err
 	}
-	if len(data) > MaxSize {
-		return nil, fmt.Errorf("the report is larger than the limit of %d MiB", MaxSize>>20)
+	if len(data) > maxSize {
+		return nil, fmt.Errorf("the report is larger than the limit of %d MiB", maxSize>>20)
 	}
 	return textfile.Decode(data)
 }
