@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/umpire-gsm/umpire/internal/script"
 	"github.com/umpire-gsm/umpire/internal/textfile"
@@ -30,7 +31,8 @@ type declaration struct {
 	line          int
 	builtin       bool
 
-	parsed *body
+	parsing sync.Mutex
+	parsed  *body
 	// contents are those of a set of defaults, and merged the steps that have been given them.
 	contents map[messageKey]*script.Message
 	merged   map[*script.Message]*script.Message
@@ -157,8 +159,10 @@ func (c *Catalogue) names(kind declarationKind) []string {
 	return slices.Sorted(maps.Keys(c.named[kind]))
 }
 
-// parse returns the body of a declaration. The catalogue must be locked.
+// parse returns the body of a declaration. Several can be parsed at once.
 func (c *Catalogue) parse(decl *declaration) *body {
+	decl.parsing.Lock()
+	defer decl.parsing.Unlock()
 	if decl.parsed != nil {
 		return decl.parsed
 	}

@@ -45,8 +45,8 @@ func (p *parser) compile(s span) compiled {
 	if strings.Contains(s.text, "$") {
 		p.body.uses = append(p.body.uses, s)
 	}
-	if c, ok := p.catalogue.filters[s.text]; ok {
-		return c
+	if c, ok := p.catalogue.filters.Load(s.text); ok {
+		return c.(compiled)
 	}
 	text, origin := p.inMilliseconds(s)
 	f, err := filter.Compile(text, script.Symbols{})
@@ -62,7 +62,7 @@ func (p *parser) compile(s span) compiled {
 	for _, x := range filter.Conjuncts(c.root) {
 		c.conditions = append(c.conditions, script.Condition{Expr: x, Fields: filter.Fields(x)})
 	}
-	p.catalogue.filters[s.text] = c
+	p.catalogue.filters.Store(s.text, c)
 	return c
 }
 

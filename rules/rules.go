@@ -34,10 +34,10 @@ const extension = ".rule"
 type Catalogue struct {
 	cases []*Case
 
-	mu         sync.Mutex // guards what is parsed on demand
+	mu         sync.Mutex // guards the building of graphs, defaults and call states
 	named      [declarationKinds]map[string]*declaration
 	timers     map[string]time.Duration
-	filters    map[string]compiled
+	filters    sync.Map // each expression's text, and its compiled form
 	callStates map[string]filter.Expr
 	// size counts the steps and constants that have been written out.
 	size int
@@ -95,7 +95,7 @@ func Load(paths ...string) (*Catalogue, error) {
 }
 
 func newCatalogue() *Catalogue {
-	c := &Catalogue{timers: map[string]time.Duration{}, filters: map[string]compiled{}, callStates: map[string]filter.Expr{}}
+	c := &Catalogue{timers: map[string]time.Duration{}, callStates: map[string]filter.Expr{}}
 	for kind := range c.named {
 		c.named[kind] = map[string]*declaration{}
 	}
@@ -162,6 +162,7 @@ func (c *Catalogue) index() {
 		c.cases = append(c.cases, &Case{
 			ID: decl.name, Title: decl.title, File: decl.header.line.file, Line: decl.line, Text: decl.comment + decl.text,
 			script: sync.OnceValues(func() (*script.Case, error) {
+				c.parse(decl)
 				c.mu.Lock()
 				defer c.mu.Unlock()
 				compiled, errs := c.compile(decl)

@@ -86,7 +86,11 @@ func New(opts Options) (*Checker, error) {
 	}
 	// The test cases that were not asked for matter only as rivals of those that were.
 	tests := len(opts.Cases) == 0 || slices.ContainsFunc(selected, func(each *rules.Case) bool { return !procedure.InSuite(each.ID) })
-	for _, each := range opts.Catalogue.Cases() {
+	cases := opts.Catalogue.Cases()
+	if tests {
+		go compileFromTheEnd(cases)
+	}
+	for _, each := range cases {
 		interest := match.Rival
 		switch {
 		case len(opts.Cases) == 0:
@@ -103,6 +107,15 @@ func New(opts Options) (*Checker, error) {
 		}
 	}
 	return c, nil
+}
+
+// compileFromTheEnd lets a second core meet New halfway through the cases.
+func compileFromTheEnd(cases []*rules.Case) {
+	for _, each := range slices.Backward(cases) {
+		if _, err := each.Script(); err != nil {
+			return // New gets the same error
+		}
+	}
 }
 
 func (c *Checker) add(each *rules.Case, interest match.Interest) error {
@@ -135,14 +148,11 @@ func canonicalIdentity(text string) (string, error) {
 }
 
 // Check judges all the frames of a source, which reports call file. If the source
-// fails, Check returns its error together with the report on the frames before.
+// fails, Check returns its error together with the report on the frames before. The
+// source may be read from another goroutine, but not after Check has returned.
 func (c *Checker) Check(file string, src capture.Source) (*Report, error) {
 	judge := c.Start(file, Watch{})
-	var frame capture.Frame
-	var err error
-	for err = src.Next(&frame); err == nil; err = src.Next(&frame) {
-		judge.Frame(&frame)
-	}
+	err := judge.readAll(src)
 	report := judge.Close()
 	if warner, ok := src.(interface{ Warnings() []string }); ok {
 		for _, warning := range warner.Warnings() {

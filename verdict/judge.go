@@ -97,11 +97,16 @@ func (j *Judge) Frame(f *capture.Frame) {
 	if j.capture.Start.IsZero() {
 		j.capture.Start = f.Time.UTC()
 	}
-	if f.Dropped > 0 {
-		j.capture.Dropped += f.Dropped
-		j.tracker.Gap(f.Dropped)
+	j.packet(f.Dropped, j.decoder.Decode(f))
+}
+
+// packet takes a dissected frame, or nil for a skipped one, and the number dropped before it.
+func (j *Judge) packet(dropped int, p *dissect.Packet) {
+	if dropped > 0 {
+		j.capture.Dropped += dropped
+		j.tracker.Gap(dropped)
 	}
-	if p := j.decoder.Decode(f); p != nil {
+	if p != nil {
 		j.tracker.Packet(p)
 	}
 }
