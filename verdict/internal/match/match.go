@@ -39,6 +39,8 @@ type Case struct {
 	// spontaneous are the messages that follow a user action, and so can cross another.
 	spontaneous []l3.Type
 	accesses    int
+	// marks is set if any step marks the case out.
+	marks bool
 	// ignored are the messages of its "ignore" lines, and interrupting those of its permitted procedures.
 	ignored, interrupting []*script.Message
 	// interrupters are the messages with which each permitted procedure can start.
@@ -84,6 +86,7 @@ func (c *Case) note(n *script.Node) {
 	case *script.Cell:
 		c.oneCell = c.oneCell && a.Name == 'A'
 	case *script.Message:
+		c.marks = c.marks || a.Marks
 		if n.Interrupting {
 			c.interrupting = append(c.interrupting, a)
 		}

@@ -51,7 +51,7 @@ func (e *Engine) openersOf(in *input) *openers {
 	for _, c := range e.cfg.Cases {
 		i := slices.IndexFunc(c.openers, func(m *script.Message) bool { return in.is(m) || (m.Kind == script.ChannelRequest && key.lacksRequest) })
 		switch {
-		case i < 0:
+		case i < 0 || (c.Interest == Recognised && !c.marks && !key.testNetwork):
 		case c.Interest == Named:
 			o.eager = append(o.eager, c)
 		case len(c.openers) == 1 && (c.openers[i].Marks || c.openers[i].ForAnother):
