@@ -155,11 +155,14 @@ func retime(frames trace, from, to int, want time.Duration) trace {
 }
 
 // join puts traces one after another, each starting a little after the last has ended.
-func join(traces ...trace) (all trace) {
+func join(traces ...trace) trace { return joinAfter(time.Second, traces...) }
+
+// joinAfter leaves a gap between the traces' timestamps, which may be negative.
+func joinAfter(gap time.Duration, traces ...trace) (all trace) {
 	for _, next := range traces {
 		var by time.Duration
 		if len(all) > 0 {
-			by = all[len(all)-1].Time.Add(time.Second).Sub(next[0].Time)
+			by = all[len(all)-1].Time.Add(gap).Sub(next[0].Time)
 		}
 		next.Edit(func(_ int, at *time.Time, h *gsmtap.Header) bool {
 			all.Add(at.Add(by), h)

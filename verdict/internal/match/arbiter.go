@@ -14,10 +14,9 @@ type arbiter struct {
 	fallback map[*Case]*Run
 	// aside are the failed runs of named cases that were taken for other traffic.
 	aside []*Run
+	// strangers are the results of mobiles that may yet turn out to be the followed one.
+	strangers []*Outcome
 }
-
-// maxAside bounds the runs that are remembered as set aside.
-const maxAside = 100
 
 // arbitrate takes a run that has been decided.
 func (e *Engine) arbitrate(r *Run) {
@@ -30,7 +29,9 @@ func (e *Engine) arbitrate(r *Run) {
 	}
 	e.rouseAll(l)
 	if d := r.best.dev; d != nil {
-		r.explained = e.explains(r, d.stopper) || ((d.kind == tooEarly || d.kind == tooLate) && e.explains(r, d.event))
+		if r.findRivals(d.stopper); d.kind == tooEarly || d.kind == tooLate {
+			r.findRivals(d.event)
+		}
 	}
 	switch {
 	case !e.stands(r):
@@ -43,12 +44,14 @@ func (e *Engine) arbitrate(r *Run) {
 	}
 }
 
-// explains reports whether another case, which began no later and is no less marked
-// out, has matched an event.
-func (e *Engine) explains(r *Run, ev *track.Event) bool {
-	return ev != nil && slices.ContainsFunc(r.lane.runs, func(other *Run) bool {
-		return other.Case != r.Case && other.first.Frame <= r.first.Frame && other.hasTaken(ev, r.best.marked)
-	})
+// findRivals notes the other cases that have matched an event, if they began no
+// later and are no less marked out.
+func (r *Run) findRivals(ev *track.Event) {
+	for _, other := range r.lane.runs {
+		if ev != nil && other.Case != r.Case && other.first.Frame <= r.first.Frame && other.hasTaken(ev, r.best.marked) {
+			r.rivals = append(r.rivals, other)
+		}
+	}
 }
 
 // stands reports whether a run is a result unless a better one overlaps it.
@@ -65,7 +68,7 @@ func (e *Engine) stands(r *Run) bool {
 	if d == nil {
 		return c.Interest >= Listed || seen.marked || (seen.connected && mayBeTestNetwork(r.first.Cell))
 	}
-	if r.nested || r.explained || r.doubtful() || !seen.inBody {
+	if r.nested || r.rivals != nil || r.doubtful() || !seen.inBody {
 		return false
 	}
 	// What follows a failure in the middle of a long case is the rest of that run.
@@ -79,54 +82,6 @@ func (e *Engine) stands(r *Run) bool {
 // that looks like ordinary traffic is recognised only there.
 func mayBeTestNetwork(c *track.Cell) bool {
 	return c == nil || !c.LAI.Known || c.LAI.Value.MCC == "001"
-}
-
-// demote keeps a run of a named case in case it gets no result.
-func (e *Engine) demote(r *Run) {
-	if best := e.fallback[r.Case]; e.follows(r) && !e.reported[r.Case] && (best == nil || r.weight() > best.weight()) {
-		e.fallback[r.Case] = r
-		r.describe()
-		if e.cfg.Provisional != nil && r.timedOut() {
-			e.cfg.Provisional(r.outcome)
-		}
-	}
-}
-
-// timedOut reports whether a run is inconclusive because a time limit ran out. Any other
-// run that is no result is too often just the traffic that prepares for the case.
-func (r *Run) timedOut() bool {
-	d := r.best.dev
-	return d != nil && !r.nested && r.best.reach > 0 && (d.kind == blank || d.kind == absent) && d.verdict() == Inconclusive
-}
-
-// setAside remembers a failed run that is no result, if it is too like the case to pass unmentioned.
-func (e *Engine) setAside(r *Run) {
-	d := r.best.dev
-	if d == nil || d.verdict() != Fail || r.nested || r.lane.brokeOff == r.Case || len(e.aside) == maxAside || !e.follows(r) {
-		return
-	}
-	known := r.lane.mobile != nil && r.lane.mobile.Connection != nil
-	if (!d.opening && r.progress().beyond > 0) || (d.kind.timed() && d.steps > 0 && known && !r.inside()) {
-		e.aside = append(e.aside, r)
-		r.describe()
-	}
-}
-
-// inside reports whether an earlier run of the same case is still going on as it should.
-func (r *Run) inside() bool {
-	return slices.ContainsFunc(r.lane.runs, func(other *Run) bool { return other.Case == r.Case && other.first.Frame < r.first.Frame })
-}
-
-// weight orders the runs that a named case can fall back on.
-func (r *Run) weight() int {
-	weight := 4*r.progress().steps + r.score()
-	if r.progress().inBody {
-		weight++
-	}
-	if r.best.dev == nil && r.engine.cfg.Capture.Shows().Uplink {
-		weight += 2
-	}
-	return weight
 }
 
 func (e *Engine) follows(r *Run) bool {
@@ -209,7 +164,7 @@ func (e *Engine) release(l *lane) {
 	}
 	all := slices.Clone(l.waiting)
 	l.waiting = slices.DeleteFunc(l.waiting, func(r *Run) bool {
-		if r.contested() {
+		if len(all) < maxWaiting && r.contested() {
 			return false
 		}
 		var candidates []string
@@ -230,10 +185,11 @@ func (e *Engine) release(l *lane) {
 }
 
 func (e *Engine) report(r *Run, candidates []string) {
-	if !e.follows(r) {
-		return
-	}
 	out := r.describe()
+	r.lane.reportedTo = max(r.lane.reportedTo, r.end())
+	for _, aside := range e.aside {
+		aside.covered = aside.covered || (aside.lane == r.lane && overlap(aside, r))
+	}
 	if d := r.best.dev; d != nil && !d.opening && r.Case.long() {
 		r.lane.brokeOff = r.Case
 	} else if r.lane.brokeOff == r.Case && d == nil {
@@ -242,60 +198,17 @@ func (e *Engine) report(r *Run, candidates []string) {
 	if len(candidates) > 1 {
 		out.Candidates = candidates
 	}
-	if r.Case.Interest == Named {
-		e.reported[r.Case] = true
-		delete(e.fallback, r.Case)
+	if e.follows(r) {
+		e.publish(out)
+	} else {
+		e.strangers = append(e.strangers[max(len(e.strangers)+1-maxStrangers, 0):], out)
+	}
+}
+
+func (e *Engine) publish(out *Outcome) {
+	if out.Case.Interest == Named {
+		e.reported[out.Case] = true
+		delete(e.fallback, out.Case)
 	}
 	e.cfg.Report(out)
-}
-
-// reportNamed gives each named case without a result the best that was seen of it.
-func (e *Engine) reportNamed() {
-	for _, r := range e.aside {
-		if e.fallback[r.Case] != r && e.cfg.SetAside != nil {
-			e.cfg.SetAside(r.outcome)
-		}
-	}
-	for _, c := range e.cfg.Cases {
-		if c.Interest != Named || e.reported[c] {
-			continue
-		}
-		if r := e.fallback[c]; r != nil {
-			e.cfg.Report(e.asFallback(r))
-		} else {
-			e.cfg.Report(e.notThere(c))
-		}
-	}
-}
-
-// asFallback returns the outcome of a run that is all there is of a named case. It
-// is a failure only if the case was seen to be under way.
-func (e *Engine) asFallback(r *Run) *Outcome {
-	out, seen := r.outcome, r.progress()
-	if out.Verdict != Fail || !r.doubtful() {
-		return out
-	}
-	d := r.best.dev
-	stimulated := d.steps > 0 && r.first.Kind == track.Paging && !seen.connected
-	switch {
-	case stimulated && r.lane.mobile != nil && r.lane.mobile.Connection == nil && len(e.lanes) > 1:
-		out.Verdict, out.Reason = Inconclusive, "the case is not in the capture: no paged mobile was seen to take part"
-	case !stimulated && seen.beyond == 0 && (!d.kind.timed() || d.steps == 0):
-		out.Verdict, out.Reason = Inconclusive, "the case is not in the capture; the nearest thing to it has "+out.Reason
-	}
-	return out
-}
-
-func (e *Engine) notThere(c *Case) *Outcome {
-	out := &Outcome{Case: c, Procedure: c.Procedures[0], Reason: "the case is not in the capture"}
-	switch shows := e.cfg.Capture.Shows(); {
-	case shows.Downlink && !shows.Uplink:
-		out.Reason = "the capture has no uplink"
-	case shows.Uplink && !shows.Downlink:
-		out.Reason = "the capture has no downlink"
-	case len(c.openers) > 0:
-		out.Reason += ": nothing starts with its " + c.openers[0].Name
-	}
-	out.Steps = steps(out.Procedure.Entry, nil)
-	return out
 }

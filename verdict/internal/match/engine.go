@@ -22,6 +22,8 @@ const (
 	maxThreads = 256
 	// maxLog bounds the events kept for a mobile's timelines.
 	maxLog = 4096
+	// maxWaiting bounds the results that a run under way can hold back.
+	maxWaiting = 256
 
 	defaultAnswerTime = 5 * time.Second
 	// pagingLife is how long a paging is kept for the access that may answer it.
@@ -61,6 +63,8 @@ type Engine struct {
 	blank struct{ from, to time.Duration }
 	// lastGap is when the source last dropped frames, or 0.
 	lastGap time.Duration
+	// splicedAt is the last frame of the recording before this one, or 0.
+	splicedAt int
 
 	arbiter
 	context context
@@ -78,6 +82,8 @@ type lane struct {
 	waiting []*Run
 	// brokeOff is the case whose last result deviated after its start.
 	brokeOff *Case
+	// reportedTo is the last frame that belongs to a result.
+	reportedTo int
 	// paging has not yet started the cases that nobody named: most pagings in a real
 	// cell are answered in another.
 	paging *input
@@ -147,7 +153,9 @@ func (e *Engine) Time(now track.Now) {
 	if !now.Captured {
 		now.At = max(now.At-tickPatience, e.now.At)
 	}
-	e.advance(now)
+	if e.advance(now); now.Spliced {
+		e.splice()
+	}
 	if now.At < e.due {
 		return
 	}
@@ -159,6 +167,20 @@ func (e *Engine) Time(now track.Now) {
 			e.review(l)
 		}
 	}
+	e.tidy()
+}
+
+// splice ends the runs where one recording ends and another begins. Those on a live
+// connection go on as after a loss, since the link may yet prove to be the same.
+func (e *Engine) splice() {
+	for _, l := range e.busy {
+		for _, r := range l.runs {
+			r.close((*thread).live)
+		}
+		e.review(l)
+		l.brokeOff = nil
+	}
+	e.started, e.lastRequest, e.lastGap, e.splicedAt = false, nil, e.now.At+1, e.now.Frame
 	e.tidy()
 }
 
@@ -334,7 +356,7 @@ func (e *Engine) forget(m *track.Mobile) {
 
 func (e *Engine) closeLane(l *lane) {
 	for _, r := range l.runs {
-		r.close()
+		r.close(func(*thread) bool { return false })
 	}
 	e.review(l)
 }

@@ -34,6 +34,8 @@ type link struct {
 	accessEnds time.Duration
 	// requests are the frames of the last three CHANNEL REQUESTs, the latest first.
 	requests [3]int
+	// request is the latest of them.
+	request *track.Event
 	// withheld is the frame that the SS must not acknowledge; deaf the command whose
 	// channel it must not answer on.
 	withheld, deaf *track.Event
@@ -129,8 +131,14 @@ func (t *thread) concerns(in *input) bool {
 // retransmits reports whether a CHANNEL REQUEST belongs to the access under way.
 func (t *thread) retransmits(in *input) bool { return t.accessing && in.At <= t.accessEnds }
 
+// repeats reports whether a CHANNEL REQUEST has the cause of an earlier one, and follows it as a retransmission would.
+func repeats(ev, earlier *track.Event) bool {
+	const cause = 0xe0
+	return ev.At-earlier.At < retransmission && ev.Packet.RA&cause == earlier.Packet.RA&cause
+}
+
 func (t *thread) noteRequest(in *input) {
-	t.requests = [3]int{in.Frame, t.requests[0], t.requests[1]}
+	t.request, t.requests = in.Event, [3]int{in.Frame, t.requests[0], t.requests[1]}
 	if !t.assigned {
 		t.accessEnds = in.At + retransmission
 	}
@@ -240,7 +248,7 @@ func (t *thread) skip() {
 	node, state := t.node, t.state
 	if m := messageOf(node); m != nil {
 		t.note(nil).unverified = m.Name + " is not logged in this capture"
-		t.open = t.open && !dedicated(m)
+		t.open = (t.open || m.Window != nil) && !dedicated(m)
 		for _, let := range m.Lets {
 			t.state = t.state.With(let.Slot, noValue)
 		}

@@ -25,7 +25,7 @@ func (t *thread) match(m *script.Message, in *input) {
 	}
 	if d == nil {
 		if kind, ok := t.timely(m, in.Event, done); !ok {
-			d = &deviation{kind: kind, window: t.window(m.Window, in.At)}
+			d = &deviation{kind: kind, window: t.window(m.Window, t.timeOf(in.Event))}
 			if kind == tooEarly && m.Eventually {
 				t.wait()
 				return

@@ -119,6 +119,8 @@ func (t *thread) considerMessage(m *script.Message, in *input) {
 		t.wait()
 	case m.Kind == script.HandoverAccess && !t.run.engine.sawBurst && !t.unshowable() && in.Direction == l3.Uplink:
 		t.stop(&deviation{kind: notCaptured, event: in.Event})
+	case t.unlogged(m, in) && m.Kind == script.ChannelRequest && t.early(in.Event):
+		t.stop(&deviation{kind: tooEarly, event: in.Event, window: t.window(m.Window, in.At)})
 	case t.unshowable() || t.unlogged(m, in):
 		t.resume(t.skip, t.offerAgain(in))
 	default:
@@ -181,7 +183,8 @@ func (t *thread) passesOver(in *input) bool {
 			t.noteRequest(in)
 			return true
 		}
-		return in.Mobile == nil && (t.live() || !t.run.engine.alone())
+		// A repeat that comes after the SS's answer breaks only a silence.
+		return (t.accessing && repeats(in.Event, t.request)) || (in.Mobile == nil && (t.live() || !t.run.engine.alone()))
 	case track.Link:
 		frame := &in.Packet.Link
 		return frame.Kind != lapdm.DISC || frame.SAPI != 0 || in.Direction != l3.Uplink || in.Repeat ||
@@ -289,7 +292,6 @@ func (t *thread) considerSilence(s *script.Silence, in *input) {
 		t.wait()
 		return
 	}
-	slack := t.run.engine.cfg.Capture.Clock().Slack + in.Slack
 	uplink := in.Packet.Direction() == l3.Uplink
 	breaks := uplink && s.Dedicated && in.onDedicated() && !t.ignored(in)
 	if uplink && !s.Dedicated && in.Kind == track.ChannelRequest {
@@ -300,7 +302,7 @@ func (t *thread) considerSilence(s *script.Silence, in *input) {
 	switch {
 	case !breaks && t.passesOver(in):
 		t.wait()
-	case in.At+slack >= t.earliest || (!uplink && in.At+max(answerSlack, (t.earliest-t.from)/50) >= t.earliest):
+	case !t.early(in.Event) || (!uplink && in.At+max(answerSlack, (t.earliest-t.from)/50) >= t.earliest):
 		t.earliest = min(t.earliest, in.At)
 		t.resume(func() { t.endSilence(s) }, t.offerAgain(in))
 	case !uplink:
@@ -308,7 +310,7 @@ func (t *thread) considerSilence(s *script.Silence, in *input) {
 	case in.Mobile == nil && !t.run.engine.alone():
 		t.stop(&deviation{kind: whoseRequest, event: in.Event})
 	default:
-		t.stop(&deviation{kind: silenceBroken, event: in.Event, window: t.window(&s.Window, in.At)})
+		t.stop(&deviation{kind: silenceBroken, event: in.Event, window: t.window(&s.Window, t.timeOf(in.Event))})
 	}
 }
 

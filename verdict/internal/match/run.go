@@ -31,12 +31,14 @@ type Run struct {
 	lateFrom int
 	// nested is set on a run that began inside a run of the same case that had deviated.
 	nested bool
-	// explained is set if another case matched the event at which this one stopped.
-	explained bool
 	// effort counts the nodes run for the event in hand; past maxEffort, the run is abandoned.
 	effort int
 	// crowded is set once a thread had to be dropped.
 	crowded bool
+	// rivals are the runs of other cases that matched the event at which this one stopped.
+	rivals []*Run
+	// covered is set on a run that was set aside, if a result takes in some of its frames.
+	covered bool
 	decided bool
 	outcome *Outcome
 }
@@ -108,11 +110,22 @@ func (r *Run) tick(now time.Duration) {
 	r.each(func(t *thread) { t.tick(now) })
 }
 
-func (r *Run) close() {
-	for range maxThreads {
-		r.each((*thread).close)
+// close tells the threads that the recording is over. Those that are spared go on as after a loss.
+func (r *Run) close(spared func(*thread) bool) {
+	ends := func(t *thread) bool { return !spared(t) }
+	for i := 0; i < maxThreads && slices.ContainsFunc(r.threads, ends); i++ {
+		r.each(func(t *thread) {
+			if ends(t) {
+				t.close()
+			} else {
+				r.add(t)
+			}
+		})
 	}
-	r.threads = nil
+	r.threads = slices.DeleteFunc(r.threads, ends)
+	for _, t := range r.threads {
+		t.gap = true
+	}
 }
 
 // awaits reports whether a thread waits for an event of this sort.

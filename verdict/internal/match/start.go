@@ -49,7 +49,10 @@ func (e *Engine) openersOf(in *input) *openers {
 	o = &openers{}
 	var sleeping, watchful []*Case
 	for _, c := range e.cfg.Cases {
-		i := slices.IndexFunc(c.openers, func(m *script.Message) bool { return in.is(m) || (m.Kind == script.ChannelRequest && key.lacksRequest) })
+		i := slices.IndexFunc(c.openers, func(m *script.Message) bool {
+			answered := c.Interest == Named && isPaging(m) && !m.ForAnother && key.typ == l3.PagingResponse
+			return in.is(m) || (key.lacksRequest && (m.Kind == script.ChannelRequest || answered))
+		})
 		switch {
 		case i < 0 || (c.Interest == Recognised && !c.marks && !key.testNetwork):
 		case c.Interest == Named:
@@ -127,8 +130,7 @@ func (e *Engine) lull(l *lane, o *openers, in *input) {
 func (e *Engine) retransmission(in *input) bool {
 	last := e.lastRequest
 	e.lastRequest = in
-	const cause = 0xe0
-	return last != nil && in.At-last.At < retransmission && last.Packet.RA&cause == in.Packet.RA&cause &&
+	return last != nil && repeats(in.Event, last.Event) &&
 		((in.Mobile != nil && last.Mobile == in.Mobile) || (last.Mobile == nil && e.alone()))
 }
 
@@ -141,7 +143,7 @@ func (e *Engine) answerPaging(l *lane, in *input) {
 		l = e.lastPaged
 	}
 	paging := l.paging
-	if l.paging = nil; paging == nil || in.At-paging.At > pagingLife {
+	if l.paging = nil; paging == nil || in.At-paging.At > pagingLife || paging.Frame <= e.splicedAt {
 		return
 	}
 	if o := e.openersOf(paging); in.Mobile != nil {

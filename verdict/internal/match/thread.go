@@ -16,6 +16,7 @@ type thread struct {
 	node      *script.Node // the step that it waits at
 	state     script.State
 	trail     *mark
+	arrivals  int
 	last      *track.Event // the latest event matched
 	// reach is twice the frame of the last event matched before any deviation, plus
 	// one if all was right with it.
@@ -62,6 +63,9 @@ type ignore struct {
 
 // maxInstant bounds the steps that a thread does without waiting.
 const maxInstant = 1000
+
+// maxSteps bounds all the steps of a thread, each of which it remembers.
+const maxSteps = 1 << 16
 
 func (t *thread) same(u *thread) bool {
 	return t.node == u.node && t.procedure == u.procedure && t.dev == u.dev && t.held == u.held &&
@@ -123,6 +127,10 @@ func (t *thread) arrive() {
 	}
 	if t.instant++; t.instant > maxInstant {
 		t.stop(&deviation{kind: ruleStop, text: "the rule loops without a step that the trace can show"})
+		return
+	}
+	if t.arrivals++; t.arrivals > maxSteps {
+		t.stop(&deviation{kind: ruleStop, text: "the run has more steps than can be followed"})
 		return
 	}
 	switch a := t.node.Action.(type) {

@@ -1,9 +1,11 @@
 package match
 
 import (
+	"slices"
 	"time"
 
 	"github.com/umpire-gsm/umpire/dissect/l3"
+	"github.com/umpire-gsm/umpire/internal/mmi"
 	"github.com/umpire-gsm/umpire/internal/script"
 	"github.com/umpire-gsm/umpire/verdict/internal/track"
 )
@@ -22,7 +24,12 @@ const (
 	ssLimit = 2 * time.Minute
 	// heldLimit is how long a message that may have crossed another waits for its step.
 	heldLimit = 2 * time.Second
+	// searchTime is how long a mobile may take to find a cell.
+	searchTime = time.Minute
 )
+
+// startsSearch are the user actions after which a mobile must first find a cell.
+var startsSearch = []mmi.Verb{mmi.PowerOn, mmi.SIMInsert, mmi.SelectPLMN}
 
 // Window is a time limit and how the step stood to it.
 type Window struct {
@@ -144,25 +151,42 @@ func (t *thread) slack() time.Duration {
 func (t *thread) overdue(at time.Duration) bool {
 	switch {
 	case t.latest == never:
-		yes := false
-		if t.prompted != nil {
-			yes, _ = t.observed(t.prompted.node)
+		if t.prompted == nil {
+			return false
 		}
-		return yes && at >= max(t.since, t.earliest)+t.run.engine.answerTime
+		allowed := t.run.engine.answerTime
+		if slices.Contains(startsSearch, t.prompted.node.Action.(*script.User).Verb) {
+			allowed = max(allowed, searchTime)
+		}
+		yes, _ := t.observed(t.prompted.node)
+		return yes && at >= max(t.since, t.earliest)+allowed
 	case t.explicit:
 		return !t.loose && at >= t.latest+t.slack()
 	}
 	return at >= t.latest-min(answerSlack, t.run.engine.answerTime/10)
 }
 
+// timeOf returns when an event happened. A timestamp that lies well before those of
+// the frames ahead of it in the file is believed.
+func (t *thread) timeOf(ev *track.Event) time.Duration {
+	if ev.Slack > answerSlack && !t.run.engine.cfg.Capture.Clock().FrameNumbers {
+		return ev.At - ev.Slack
+	}
+	return ev.At
+}
+
+// early reports whether an event comes before the awaited step's window, beyond doubt.
+func (t *thread) early(ev *track.Event) bool {
+	return t.earliest > t.from && t.timeOf(ev)+t.run.engine.cfg.Capture.Clock().Slack+min(ev.Slack, precision) < t.earliest
+}
+
 // timely judges the time of an event against the awaited step's limits.
 func (t *thread) timely(m *script.Message, ev *track.Event, done *mark) (kind deviationKind, ok bool) {
-	slack := t.run.engine.cfg.Capture.Clock().Slack + ev.Slack
 	if m.Window != nil {
-		done.window = t.window(m.Window, ev.At)
+		done.window = t.window(m.Window, t.timeOf(ev))
 	}
 	switch {
-	case t.earliest > 0 && ev.At+slack < t.earliest:
+	case t.early(ev):
 		return tooEarly, false
 	case m.Direction == l3.Uplink && t.blurred(ev) && !t.loose:
 		return unclear, false
@@ -181,7 +205,7 @@ func (t *thread) timely(m *script.Message, ev *track.Event, done *mark) (kind de
 // a poor clock may be wrong.
 func (t *thread) blurred(ev *track.Event) bool {
 	late := t.explicit && ev.Began > t.latest+precision && ev.Began <= t.latest+t.slack()+ev.Slack
-	return late || (t.earliest > 0 && ev.At+precision < t.earliest)
+	return late || (t.earliest > t.from && ev.At+precision < t.earliest)
 }
 
 func (t *thread) window(w *script.Window, at time.Duration) *Window {

@@ -17,6 +17,8 @@ const (
 	hiccup = 100 * time.Millisecond
 	// longestGap is the most that frame numbers are believed to skip unconfirmed.
 	longestGap = 30 * time.Minute
+	// leap is a disagreement of the clocks that only another recording explains.
+	leap = 2 * time.Minute
 	// These keep hostile timestamps from overflowing the clock.
 	longestStep = 365 * 24 * time.Hour
 	longestTime = 100 * longestStep
@@ -91,8 +93,9 @@ type clock struct {
 
 	frameDisorder, stampDisorder time.Duration
 	uplinkOff                    bool
-	// broken is set at a splice, for the tracker to clear.
-	broken bool
+	// broken is set where a clock jumps, and spliced where frames cut out of one
+	// recording cannot be the cause. The tracker clears both.
+	broken, spliced bool
 }
 
 func (c *clock) sound() bool { return c.trust >= trusted && !c.wraps }
@@ -137,6 +140,12 @@ func (c *clock) read(p *dissect.Packet) (slack time.Duration) {
 	h := &p.Header
 	estimate := c.estimate(p.Time)
 	at, counted := estimate, false
+	stampsJump := (estimate - c.now).Abs() > jump
+	if c.beginsRecording(h, estimate, stampsJump) {
+		c.spliced, c.epoch, c.counts, c.current = true, c.epoch+1, c.counts[:0], nil
+		estimate = max(estimate, c.now)
+		c.base, c.stamp = estimate, p.Time.UnixNano()
+	}
 	if !c.wraps {
 		if h.Uplink {
 			at, counted = c.uplink(h, estimate)
@@ -155,7 +164,7 @@ func (c *clock) read(p *dissect.Packet) (slack time.Duration) {
 				c.frameDisorder, c.lastMain = max(c.frameDisorder, c.now-at), at
 			}
 		}
-	case c.sound() && c.unsteady > 0:
+	case c.sound() && c.unsteady > 0 && (c.erratic > 0 || !stampsJump):
 		at = c.now
 	case estimate < c.now-jump:
 		at, c.base, c.stamp, c.broken = c.now, c.now, p.Time.UnixNano(), true
@@ -166,6 +175,31 @@ func (c *clock) read(p *dissect.Packet) (slack time.Duration) {
 	}
 	c.now = max(c.now, at)
 	return c.now - at
+}
+
+// beginsRecording reports whether a block is the first of another recording: both
+// clocks jump and disagree, or a cell's frame numbers start again.
+func (c *clock) beginsRecording(h *gsmtap.Header, estimate time.Duration, stampsJump bool) bool {
+	fn, n := h.FrameNumber, c.carriers[h.ARFCN&1023].count
+	own := n != nil && n.epoch == c.epoch
+	if !own {
+		n = c.current
+	}
+	if n == nil || fn == 0 || !c.sound() {
+		return estimate < c.now-leap
+	}
+	if fn-n.fn < multiframe || (n.at(fn)-c.now).Abs() <= jump {
+		return false
+	}
+	at, wraps := n.at(fn), n.fn < superframe && fn < 2*multiframe
+	if wraps || c.erratic > 0 || c.races() || h.Uplink && c.uplinkOff || c.fitting(fn, estimate, jump) != nil {
+		return estimate < c.now-leap
+	}
+	apart := at < c.now || (at-estimate).Abs() > leap
+	if stampsJump {
+		return apart || estimate < c.now
+	}
+	return apart && own && !h.Uplink && !h.Channel.Dedicated()
 }
 
 // uplink times a block of the mobile's. Some producers stamp these wrongly, so

@@ -157,6 +157,8 @@ func (w *world) message(ch *Channel, p *dissect.Packet, began Mark) {
 		default:
 			w.learnFromNetwork(c, m)
 		}
+	} else if (m.Type == l3.AssignmentCommand || m.Type == l3.HandoverCommand) && c.next == nil {
+		w.order(c, p) // a faulty mobile obeys it all the same
 	}
 	if m.Type == l3.AssignmentFailure || m.Type == l3.HandoverFailure {
 		w.cancelOrder(c)

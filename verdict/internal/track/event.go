@@ -35,6 +35,8 @@ type Now struct {
 	At       time.Duration
 	Frame    int  // the latest frame, as Wireshark numbers it
 	Captured bool // At is a captured frame's time, and not a Tick's
+	// Spliced says that the recording has ended at At, and that another follows.
+	Spliced bool
 }
 
 // Idle is a set of the kinds of block that are normally passed over.

@@ -46,6 +46,9 @@ func (t *timeline) read(p *dissect.Packet) (slack time.Duration) {
 	stamp := p.Time.UnixNano()
 	byAir, byStamp := t.air.now+t.airOffset, time.Duration(stamp-t.stampOrigin)
 	if !t.steady() || byStamp < t.now-jump || byStamp > t.now+longestStep || t.now > longestTime {
+		if back := t.now - byStamp; t.steady() && back > jump && back < leap {
+			slack = back
+		}
 		t.now, t.stampOrigin = max(t.now, byAir), stamp-int64(byAir)
 		return slack + t.now - byAir
 	}

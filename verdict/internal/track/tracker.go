@@ -35,14 +35,15 @@ type Tracker struct {
 }
 
 // entry is a packet on its way from the first stage to the second, or, without
-// one, a Gap, a splice, an idle block or a step in time.
+// one, a Gap, a break in the clock, an idle block or a step in time.
 type entry struct {
 	Mark
 	slack    time.Duration
 	packet   *dissect.Packet
 	gap      int
 	captured bool
-	splice   bool
+	broken   bool
+	spliced  bool
 	idle     bool // an idle block on the CCCH of carrier
 	carrier  uint16
 	moved    bool // it has gone to a later place in the queue
@@ -76,15 +77,16 @@ func (t *Tracker) Shows() Shows {
 
 // Packet takes the next packet, which need not outlive the call.
 func (t *Tracker) Packet(p *dissect.Packet) {
+	before := t.clock.now
 	slack := t.clock.read(p)
-	t.frame, t.captured = p.Number, true
-	t.shows.note(p)
-	if t.clock.air.broken {
-		t.clock.air.broken = false
+	if air := &t.clock.air; air.broken || air.spliced {
 		e := t.entry()
-		e.splice = true
+		e.At, e.broken, e.spliced = before, true, air.spliced
+		air.broken, air.spliced = false, false
 		t.push(e)
 	}
+	t.frame, t.captured = p.Number, true
+	t.shows.note(p)
 	if t.ahead.matters(p) {
 		e := t.entry()
 		e.packet, e.slack = p, slack

@@ -55,12 +55,15 @@ func (w *world) apply(e *entry) {
 		lost := w.notice(Lost, nil)
 		lost.Count = e.gap
 		w.sink.Event(lost)
-	case e.splice:
+	case e.broken:
+		if e.spliced {
+			w.sink.Time(Now{At: e.At, Frame: w.now.Frame, Captured: e.captured, Spliced: true})
+		}
 		w.forgetStates()
 	case p == nil:
 		w.endQuietConnections()
 		w.forgetPaged()
-		w.sink.Time(Now{e.At, w.now.Frame, e.captured})
+		w.sink.Time(Now{At: e.At, Frame: w.now.Frame, Captured: e.captured})
 	case p.Kind == dissect.Broadcast:
 		w.broadcast(p)
 	case p.Kind == dissect.RandomAccess:
