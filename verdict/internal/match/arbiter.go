@@ -29,8 +29,10 @@ func (e *Engine) arbitrate(r *Run) {
 	}
 	e.rouseAll(l)
 	if d := r.best.dev; d != nil {
-		if r.findRivals(d.stopper); d.kind == tooEarly || d.kind == tooLate {
-			r.findRivals(d.event)
+		if r.findRivals(d.stopper, Rival); d.kind == tooEarly || d.kind == tooLate {
+			r.findRivals(d.event, Rival)
+		} else if c.Interest == Named && !r.best.marked {
+			r.findRivals(d.event, Named)
 		}
 	}
 	switch {
@@ -44,11 +46,11 @@ func (e *Engine) arbitrate(r *Run) {
 	}
 }
 
-// findRivals notes the other cases that have matched an event, if they began no
-// later and are no less marked out.
-func (r *Run) findRivals(ev *track.Event) {
+// findRivals notes the other cases of at least some interest that have matched an
+// event, if they began no later and are no less marked out.
+func (r *Run) findRivals(ev *track.Event, least Interest) {
 	for _, other := range r.lane.runs {
-		if ev != nil && other.Case != r.Case && other.first.Frame <= r.first.Frame && other.hasTaken(ev, r.best.marked) {
+		if ev != nil && other.Case != r.Case && other.Case.Interest >= least && other.first.Frame <= r.first.Frame && other.hasTaken(ev, r.best.marked) {
 			r.rivals = append(r.rivals, other)
 		}
 	}
