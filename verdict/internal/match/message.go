@@ -23,8 +23,9 @@ func (t *thread) match(m *script.Message, in *input) {
 	if d != nil && t.toleratesMismatch(m, in, d) {
 		return
 	}
-	if d == nil {
-		if kind, ok := t.timely(m, in.Event, done); !ok {
+	// What comes after a limit that cannot be placed may be other traffic, whatever it holds.
+	if d == nil || (t.loose && m.Kind == script.ChannelRequest) {
+		if kind, ok := t.timely(m, in.Event, done); !ok && (d == nil || kind == untimed) {
 			d = &deviation{kind: kind, window: t.window(m.Window, t.timeOf(in.Event))}
 			if kind == tooEarly && m.Eventually {
 				t.wait()

@@ -142,6 +142,8 @@ func (r *Run) propose(t *thread) {
 		return
 	}
 	switch b := r.best; {
+	case b != nobody && b.dev == nil && t.dev != nil && t.dev.kind == untimed:
+		// Another branch has ended the case, and this is what follows it.
 	case b == nobody || t.outranks(b):
 		r.best, r.alike = t, nil
 	case t.dev == nil && b.dev == nil && t.procedure != b.procedure && !slices.Contains(r.alike, t.procedure.Name):
