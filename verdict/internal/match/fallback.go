@@ -51,7 +51,9 @@ func (e *Engine) setAside(r *Run) {
 // accountedFor reports whether the frames of a run that was set aside are known to be
 // something else: a result, or another case that the trace follows where it leaves this one.
 func (r *Run) accountedFor() bool {
-	return r.covered || (!r.progress().complete && slices.ContainsFunc(r.rivals, func(rival *Run) bool {
+	// A run that began with no message, and came to none, was only a guess.
+	guess := r.origin && !r.progress().connected
+	return guess || r.covered || (!r.progress().complete && slices.ContainsFunc(r.rivals, func(rival *Run) bool {
 		seen, d := rival.progress(), rival.best.dev
 		return seen.complete || (d != nil && d.verdict() == Fail && rival.best.marked)
 	}))
