@@ -1,6 +1,7 @@
 package filter_test
 
 import (
+	"errors"
 	"fmt"
 	"log"
 
@@ -23,6 +24,8 @@ func ExampleCompile() {
 
 func ExampleError() {
 	_, err := filter.Compile("ie.cause && ie.progres_indicator")
-	fmt.Println(err.(*filter.Error).Offset, err)
+	if bad, ok := errors.AsType[*filter.Error](err); ok {
+		fmt.Println(bad.Offset, bad)
+	}
 	// Output: 12 unknown field "ie.progres_indicator"; did you mean ie.progress_indicator?
 }
