@@ -179,7 +179,7 @@ func causesMessage(later []*mark) bool {
 
 // qualify makes a run that did not deviate inconclusive if too little of it was verified.
 func (t *thread) qualify(out *Outcome, marks []*mark) {
-	verified, purposeSeen, purposeVerified := false, false, map[string]bool{}
+	verified, onAir, purposeSeen, purposeVerified := false, false, false, map[string]bool{}
 	first := -1
 	for i, m := range marks {
 		entry := out.Timeline[i]
@@ -189,6 +189,8 @@ func (t *thread) qualify(out *Outcome, marks []*mark) {
 		if entry.Status == Unverified && first < 0 {
 			first = i
 		}
+		_, silence := m.node.Action.(*script.Silence)
+		onAir = onAir || silence || m.node.Uplink()
 		verified = verified || (m.node.ChecksMobile() && (m.event != nil || entry.Status == OK))
 		if slices.Contains(t.run.Case.Purpose, entry.Label) {
 			ok, seen := purposeVerified[entry.Label]
@@ -202,7 +204,7 @@ func (t *thread) qualify(out *Outcome, marks []*mark) {
 		}
 	}
 	switch {
-	case !verified && !t.run.engine.cfg.Capture.Shows().Uplink:
+	case !verified && onAir && !t.run.engine.cfg.Capture.Shows().Uplink:
 		out.Verdict, out.Reason = Inconclusive, "the capture has no uplink"
 	case !verified:
 		out.Verdict, out.Reason = Inconclusive, "what the case is for cannot be seen in the trace; --observed takes an operator's answers"

@@ -274,6 +274,12 @@ func (d *deviation) valueWords(name string) (expected, seen string) {
 	var wanted []string
 	var shown []field.ID
 	for _, cond := range d.conditions {
+		// A condition inside an element reads as one on the message, if that is false too.
+		if scope, ok := cond.(*filter.Scope); ok {
+			if id, _ := subject(scope.X); id != 0 && env.Test(scope.X) == filter.False {
+				cond = scope.X
+			}
+		}
 		text := wantedWords(env, cond)
 		if id, x := subject(cond); id != 0 {
 			if !slices.Contains(shown, id) {
