@@ -258,7 +258,7 @@ func (t *thread) skip() {
 	}
 	// A loop of such steps is left as soon as it can be.
 	t.resume(func() { t.goTo(node.Next) }, func(u *thread) {
-		if u.node != node || !(u.optional || u.state.Equal(state)) {
+		if u.node != node || (!u.optional && !u.state.Equal(state)) {
 			u.run.add(u)
 		}
 	})

@@ -276,7 +276,7 @@ func (r *Run) doubtful() bool {
 		return false
 	}
 	s := d.sequel
-	return !s.marked && !s.complete && !(d.released && s.connected && s.beyond == 0)
+	return !s.marked && !s.complete && (!d.released || !s.connected || s.beyond > 0)
 }
 
 // score measures how much of the trace the run explains.

@@ -111,7 +111,7 @@ func (t *thread) setLimits(m *script.Message) {
 		t.latest = max(t.earliest, t.since, t.active) + t.run.engine.answerTime
 	}
 	switch {
-	case t.latest != never && !(t.loose && t.explicit):
+	case t.latest != never && (!t.loose || !t.explicit):
 		t.due = t.latest + t.slack() + grace
 	case t.run.Case.Interest == Named && t.dev == nil:
 		t.due = never
