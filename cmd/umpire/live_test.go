@@ -152,6 +152,7 @@ func untimed(report verdict.Report) []verdict.Result {
 	for i := range results {
 		r := &results[i]
 		r.File, r.Timeline, r.Reason, r.Seen = "", nil, "", ""
+		r.Start, r.End = 0, 0
 	}
 	return results
 }
