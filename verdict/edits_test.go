@@ -8,6 +8,7 @@ import (
 
 	"github.com/umpire-gsm/umpire/dissect/l3"
 	"github.com/umpire-gsm/umpire/gsmtap"
+	"github.com/umpire-gsm/umpire/internal/dialecttest"
 	"github.com/umpire-gsm/umpire/verdict"
 )
 
@@ -221,5 +222,26 @@ func TestManyCasesInOneCapture(t *testing.T) {
 			t.Errorf("%s has %d results in its own part", l.id, own)
 		}
 		first += len(traces[i])
+	}
+}
+
+// An editor of captures moves timestamps and leaves TDMA frame numbers as they are.
+func TestT310ByTimestampsAlone(t *testing.T) {
+	frames := dialecttest.Load(t, "../samples/pass.pcapng")
+	from, to := find(t, frames, l3.Downlink, l3.CallProceeding)[0], find(t, frames, l3.Uplink, l3.Disconnect)[0]
+	for took, want := range map[time.Duration]verdict.Verdict{
+		29300 * time.Millisecond: verdict.Fail, 29500 * time.Millisecond: verdict.Pass,
+		44900 * time.Millisecond: verdict.Pass, 45100 * time.Millisecond: verdict.Fail,
+	} {
+		due := frames[from-1].Time.Add(took)
+		edited := frames.Edit(func(n int, at *time.Time, _ *gsmtap.Header) bool {
+			if n >= to {
+				*at = due.Add(at.Sub(frames[to-1].Time))
+			}
+			return n >= to || at.Before(due)
+		})
+		if r := only(t, check(t, edited, named("26.8.1.2.4.10"))); r.Verdict != want {
+			t.Errorf("after %v: %s (%s), want %s", took, r.Verdict, r.Reason, want)
+		}
 	}
 }
