@@ -92,6 +92,9 @@ func (d *Decoder) Decode(f *capture.Frame) *Packet {
 	// Field by field, here and below, is measurably faster than a struct literal.
 	p.frame.start, p.frame.previous, p.frame.now = d.start, d.previous, stamp
 	p.frame.length, p.frame.captured, p.frame.source = int32(max(f.Length, len(f.Data))), int32(len(f.Data)), f
+	if f.Data == nil {
+		p.frame.captured = p.frame.length
+	}
 	d.previous, d.now = stamp, time.Duration(stamp-d.start)
 	if !d.admit(f) {
 		p.Header = gsmtap.Header{}

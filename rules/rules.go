@@ -33,6 +33,7 @@ const extension = ".rule"
 // Catalogue is a set of cases. It is safe for concurrent use.
 type Catalogue struct {
 	cases []*Case
+	own   bool // it has rules of the user's
 
 	mu         sync.Mutex // guards the building of graphs, defaults and call states
 	named      [declarationKinds]map[string]*declaration
@@ -90,6 +91,7 @@ func Load(paths ...string) (*Catalogue, error) {
 	if len(errs) > 0 {
 		return nil, join(errs)
 	}
+	c.own = len(files) > 0
 	c.index()
 	return c, nil
 }
@@ -191,6 +193,9 @@ func CompareIDs(a, b string) int {
 	}
 	return cmp.Compare(a, b)
 }
+
+// Builtin reports whether the catalogue holds nothing but the built-in rules.
+func (c *Catalogue) Builtin() bool { return !c.own }
 
 // Cases returns every case, in the order of their IDs.
 func (c *Catalogue) Cases() []*Case { return slices.Clone(c.cases) }

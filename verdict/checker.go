@@ -11,6 +11,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/umpire-gsm/umpire/capture"
 	"github.com/umpire-gsm/umpire/internal/profile"
@@ -51,6 +52,8 @@ type Options struct {
 
 // Checker judges captures. It is safe for concurrent use.
 type Checker struct {
+	// deferred gives the test cases where none is named: most captures never need them.
+	deferred   func() []*match.Case
 	opts       Options
 	cases      []*match.Case
 	procedures []*procedure.Case
@@ -87,7 +90,19 @@ func New(opts Options) (*Checker, error) {
 	// The test cases that were not asked for matter only as rivals of those that were.
 	tests := len(opts.Cases) == 0 || slices.ContainsFunc(selected, func(each *rules.Case) bool { return !procedure.InSuite(each.ID) })
 	cases := opts.Catalogue.Cases()
-	if tests {
+	// To ask for every test case by a glob is to name none.
+	singledOut := func(each *rules.Case) bool {
+		return !procedure.InSuite(each.ID) && (slices.Contains(opts.Cases, each.ID) || !slices.Contains(selected, each))
+	}
+	if opts.Catalogue.Builtin() && (len(opts.Cases) == 0 || !slices.ContainsFunc(cases, singledOut)) {
+		interest := match.Listed
+		if len(opts.Cases) == 0 {
+			interest = match.Recognised
+		}
+		tests := slices.DeleteFunc(slices.Clone(cases), func(each *rules.Case) bool { return procedure.InSuite(each.ID) })
+		c.deferred = sync.OnceValue(func() []*match.Case { return compileBuiltin(tests, interest) })
+		cases = slices.DeleteFunc(cases, func(each *rules.Case) bool { return !procedure.InSuite(each.ID) })
+	} else if tests {
 		go compileFromTheEnd(cases)
 	}
 	for _, each := range cases {
@@ -109,11 +124,22 @@ func New(opts Options) (*Checker, error) {
 	return c, nil
 }
 
-// compileFromTheEnd lets a second core meet New halfway through the cases.
+// compileBuiltin compiles built-in cases, which a test shows to be free of mistakes.
+func compileBuiltin(cases []*rules.Case, interest match.Interest) (out []*match.Case) {
+	go compileFromTheEnd(cases)
+	for _, each := range cases {
+		if compiled, err := each.Script(); err == nil {
+			out = append(out, match.NewCase(compiled, interest))
+		}
+	}
+	return out
+}
+
+// compileFromTheEnd lets a second core meet the first halfway through the cases.
 func compileFromTheEnd(cases []*rules.Case) {
 	for _, each := range slices.Backward(cases) {
 		if _, err := each.Script(); err != nil {
-			return // New gets the same error
+			return // the first gets the same error
 		}
 	}
 }

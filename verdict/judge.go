@@ -73,7 +73,7 @@ func (c *Checker) Start(file string, watch Watch) *Judge {
 	j.findings, j.tally = newFindings(j), newTally(j)
 	j.tracker = track.New((*sink)(j), track.Options{Known: declaredIdentities(c.opts.Profile)})
 	j.engine = match.New(match.Config{
-		Cases: c.cases, Capture: j.tracker, Profile: c.opts.Profile, Strict: c.opts.Strict,
+		Cases: c.cases, Deferred: c.deferred, Capture: j.tracker, Profile: c.opts.Profile, Strict: c.opts.Strict,
 		Observed: c.opts.Observed.answer, Follows: j.follows, Report: j.report, SetAside: j.findings.setAside,
 		Provisional: j.provisional,
 	})
@@ -97,16 +97,11 @@ func (j *Judge) Frame(f *capture.Frame) {
 	if j.capture.Start.IsZero() {
 		j.capture.Start = f.Time.UTC()
 	}
-	j.packet(f.Dropped, j.decoder.Decode(f))
-}
-
-// packet takes a dissected frame, or nil for a skipped one, and the number dropped before it.
-func (j *Judge) packet(dropped int, p *dissect.Packet) {
-	if dropped > 0 {
-		j.capture.Dropped += dropped
-		j.tracker.Gap(dropped)
+	if f.Dropped > 0 {
+		j.capture.Dropped += f.Dropped
+		j.tracker.Gap(f.Dropped)
 	}
-	if p != nil {
+	if p := j.decoder.Decode(f); p != nil {
 		j.tracker.Packet(p)
 	}
 }
@@ -130,12 +125,17 @@ func (j *Judge) Close() *Report {
 func (j *Judge) Report() *Report {
 	report := NewReport()
 	report.Captures = append(report.Captures, j.describeCapture())
-	results := slices.SortedStableFunc(slices.Values(j.results), func(a, b pending) int {
+	order := make([]*pending, len(j.results))
+	for i := range j.results {
+		order[i] = &j.results[i]
+	}
+	slices.SortStableFunc(order, func(a, b *pending) int {
 		return cmp.Or(cmp.Compare(a.first, b.first), rules.CompareIDs(a.Case, b.Case))
 	})
-	for _, r := range results {
-		r.Mobile = j.nameOf(r.mobile)
-		report.Results = append(report.Results, r.Result)
+	report.Results = make([]Result, len(order))
+	for i, r := range order {
+		report.Results[i] = r.Result
+		report.Results[i].Mobile = j.nameOf(r.mobile)
 	}
 	j.noteNotRun(report.Results)
 	report.LeftOut = j.leftOut
@@ -165,7 +165,7 @@ func (j *Judge) describeCapture() Capture {
 
 // noteNotRun tells each result which procedures of its case have none.
 func (j *Judge) noteNotRun(results []Result) {
-	for _, c := range j.checker.cases {
+	for _, c := range j.engine.Cases() {
 		if len(c.Procedures) < 2 {
 			continue
 		}

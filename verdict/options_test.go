@@ -1,12 +1,15 @@
 package verdict_test
 
 import (
+	"bytes"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/dialecttest"
 	"github.com/umpire-gsm/umpire/internal/testenv"
 	"github.com/umpire-gsm/umpire/rules"
@@ -127,5 +130,23 @@ func TestMobilesAreJudgedApart(t *testing.T) {
 	report := check(t, frames, opts)
 	if expect(t, only(t, report), verdict.Inconclusive, "", "not in the capture"); len(report.Captures[0].Warnings) != 1 {
 		t.Errorf("warnings %q", report.Captures[0].Warnings)
+	}
+}
+
+// In a commercial network a test is found by its STATUS ENQUIRY, and nothing else is taken for one.
+func TestRecognitionOutsideATestNetwork(t *testing.T) {
+	commercial := func(name string) trace {
+		return dialecttest.Load(t, "../samples/"+name+".pcapng").Edit(func(_ int, _ *time.Time, h *gsmtap.Header) bool {
+			h.Payload = bytes.ReplaceAll(h.Payload, []byte{0x00, 0xf1, 0x10}, []byte{0x62, 0xf2, 0x10})
+			return true
+		})
+	}
+	for _, opts := range []verdict.Options{{}, named("26.*")} {
+		for sample, want := range map[string][]string{"fail": {"26.8.1.2.6.1 fail"}, "call": nil} {
+			got := slices.DeleteFunc(brief(check(t, commercial(sample), opts)), func(line string) bool { return strings.HasPrefix(line, "field/") })
+			if !slices.Equal(got, want) {
+				t.Errorf("%s with %q gives %q, want %q", sample, opts.Cases, got, want)
+			}
+		}
 	}
 }

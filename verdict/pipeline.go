@@ -1,26 +1,36 @@
 package verdict
 
 import (
+	"time"
+
 	"github.com/umpire-gsm/umpire/capture"
-	"github.com/umpire-gsm/umpire/dissect"
 )
 
 const (
 	// shortCapture is the number of frames up to which a second goroutine costs more than it saves.
 	shortCapture = 8192
-	batchSize    = 256
-	batches      = 16
+	// A batch is full at batchFrames frames or batchOctets octets.
+	batchFrames = 1024
+	batchOctets = 64 << 10
+	batches     = 8
 )
 
-// dissected is a frame on its way from the reader to the judge.
-type dissected struct {
-	packet  dissect.Packet
-	dropped int
-	skipped bool
+// batch is frames on their way from the reader to the judge. It holds only what the
+// judge reads of them, since each octet must move from one core's cache to the other's.
+type batch struct {
+	frames []header
+	octets []byte // their GSMTAP datagrams
+}
+
+type header struct {
+	time                        time.Time
+	number                      int
+	length, dropped, gsmtapSize int32
+	skip                        capture.SkipReason
 }
 
 // readAll feeds the judge a source until it gives an error, which may be io.EOF. A
-// long capture is read and dissected on one core while it is judged on another.
+// long capture is read on one core while it is judged on another.
 func (j *Judge) readAll(src capture.Source) error {
 	var frame capture.Frame
 	for range shortCapture {
@@ -29,42 +39,47 @@ func (j *Judge) readAll(src capture.Source) error {
 		}
 		j.Frame(&frame)
 	}
-	free, full := make(chan []dissected, batches), make(chan []dissected, batches)
+	free, full := make(chan batch, batches), make(chan batch, batches)
 	for range batches {
-		free <- make([]dissected, batchSize)
+		free <- batch{make([]header, 0, batchFrames), make([]byte, 0, batchOctets)}
 	}
 	var err error
 	go func() {
 		defer close(full)
 		for err == nil {
-			var batch []dissected
-			batch, err = fill(<-free, src, &frame, j.decoder)
-			full <- batch
+			b := <-free
+			err = b.fill(src)
+			full <- b
 		}
 	}()
-	for batch := range full {
-		for i := range batch {
-			if d := &batch[i]; d.skipped {
-				j.packet(d.dropped, nil)
-			} else {
-				j.packet(d.dropped, &d.packet)
+	for b := range full {
+		octets := b.octets
+		for i := range b.frames {
+			h := &b.frames[i]
+			frame = capture.Frame{Number: h.number, Time: h.time, Length: int(h.length), Skip: h.skip, Dropped: int(h.dropped)}
+			if h.gsmtapSize >= 0 {
+				frame.GSMTAP, octets = octets[:h.gsmtapSize:h.gsmtapSize], octets[h.gsmtapSize:]
 			}
+			j.Frame(&frame)
 		}
-		free <- batch
+		free <- b
 	}
 	return err
 }
 
-// fill dissects frames into a batch, which it cuts short at an error.
-func fill(batch []dissected, src capture.Source, frame *capture.Frame, decoder *dissect.Decoder) ([]dissected, error) {
-	for i := range batch {
-		if err := src.Next(frame); err != nil {
-			return batch[:i], err
+// fill replaces the batch's frames by the next, up to an error.
+func (b *batch) fill(src capture.Source) error {
+	var f capture.Frame
+	b.frames, b.octets = b.frames[:0], b.octets[:0]
+	for len(b.frames) < batchFrames && len(b.octets) < batchOctets {
+		if err := src.Next(&f); err != nil {
+			return err
 		}
-		p := decoder.Decode(frame)
-		if batch[i].dropped, batch[i].skipped = frame.Dropped, p == nil; p != nil {
-			p.CopyTo(&batch[i].packet)
+		h := header{f.Time, f.Number, int32(max(f.Length, len(f.Data))), int32(min(f.Dropped, 1<<30)), int32(len(f.GSMTAP)), f.Skip}
+		if f.GSMTAP == nil {
+			h.gsmtapSize = -1
 		}
+		b.frames, b.octets = append(b.frames, h), append(b.octets, f.GSMTAP...)
 	}
-	return batch, nil
+	return nil
 }

@@ -7,7 +7,7 @@ import (
 
 // maxRoutineTimelines is the number of results from which a report keeps no more
 // timelines of field procedures that pass. A Watch still gets them.
-const maxRoutineTimelines = 2000
+const maxRoutineTimelines = 1000
 
 // occurred takes a procedure of the field suite. It counts for the summary even if
 // it was not asked for.

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
+	"runtime/debug"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
@@ -16,6 +18,9 @@ import (
 )
 
 func init() { commands = append(commands, newCheckCommand) }
+
+// leanHeap is the percentage by which the heap may outgrow what a long capture keeps.
+const leanHeap = 60
 
 type checkCommand struct {
 	judge   judgeFlags
@@ -71,6 +76,12 @@ func (c *checkCommand) run(cmd *cobra.Command, args []string) error {
 	if err := c.output.protect(inputs, c.annotate); err != nil {
 		return err
 	}
+	if long(inputs) {
+		prepareHeap()
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(leanHeap)
+		}
+	}
 	opts, err := c.judge.options()
 	if err != nil {
 		return err
@@ -119,6 +130,9 @@ func (c *checkCommand) checkAll(cmd *cobra.Command, checker *verdict.Checker, tr
 	errs = append(errs, group.Wait())
 	if progress {
 		fmt.Fprint(stderr, "\r\x1b[K")
+	}
+	if len(reports) == 1 {
+		return reports[0], errors.Join(errs...)
 	}
 	all := verdict.NewReport()
 	for _, report := range reports {

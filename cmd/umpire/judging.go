@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -114,7 +113,7 @@ var formats = map[string]func(io.Writer, *verdict.Report, *outputFlags) error{
 		return out.Comparison(f.comparison)
 	},
 	"json": func(w io.Writer, r *verdict.Report, f *outputFlags) error {
-		return writeJSON(w, comparedReport{r, f.comparison})
+		return writeReportJSON(w, comparedReport{r, f.comparison})
 	},
 	"junit": func(w io.Writer, r *verdict.Report, _ *outputFlags) error { return junit.Write(w, r) },
 }
@@ -173,11 +172,4 @@ func exitFor(v verdict.Verdict) error {
 		return exitInconc
 	}
 	return nil
-}
-
-func writeJSON[T any](w io.Writer, value T) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(value)
 }

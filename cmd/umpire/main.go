@@ -55,7 +55,4 @@ func run() int {
 	return int(exitUsage)
 }
 
-func main() {
-	delayCollection()
-	os.Exit(run())
-}
+func main() { os.Exit(run()) }

@@ -54,6 +54,18 @@ func expandFolders(args []string, what string, wanted func(name string) bool) (p
 	return paths, nil
 }
 
+// long reports whether files hold enough for the speed of judging to matter.
+func long(files []string) bool {
+	const enough = 8 << 20
+	var size int64
+	for _, file := range files {
+		if info, err := os.Stat(file); err == nil {
+			size += info.Size()
+		}
+	}
+	return size >= enough
+}
+
 // traceSource is an open trace.
 type traceSource interface {
 	capture.Source

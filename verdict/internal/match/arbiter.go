@@ -80,12 +80,6 @@ func (e *Engine) stands(r *Run) bool {
 	return seen.marked || (c.Interest >= Listed && d.verdict() == Fail)
 }
 
-// mayBeTestNetwork reports whether a cell can be the default one of clause 26.1.1. A case
-// that looks like ordinary traffic is recognised only there.
-func mayBeTestNetwork(c *track.Cell) bool {
-	return c == nil || !c.LAI.Known || c.LAI.Value.MCC == "001"
-}
-
 func (e *Engine) follows(r *Run) bool {
 	return e.cfg.Follows == nil || e.cfg.Follows(r.lane.mobile)
 }

@@ -225,6 +225,18 @@ func (e *Engine) Event(ev *track.Event) {
 	if ev.Kind == track.Lost && ev.Direction == l3.Downlink {
 		home.lost = ev.Frame
 	}
+	if e.cfg.Deferred != nil {
+		if !signOfTest(in) {
+			home.remember(in)
+			return
+		}
+		e.loadCases()
+	}
+	e.route(home, in)
+}
+
+// route takes an event to the runs that it concerns, and starts those that it opens.
+func (e *Engine) route(home *lane, in *input) {
 	e.answerPaging(home, in)
 	e.adopt(home, in)
 	for _, l := range e.busy {

@@ -164,10 +164,13 @@ type Capture interface {
 
 // Config says what to look for, and where the outcomes go.
 type Config struct {
-	Cases   []*Case
-	Capture Capture
-	Profile *profile.Profile
-	Strict  bool
+	Cases []*Case
+	// Deferred, if set, gives the cases in place of Cases. It is called only when the
+	// capture shows a sign of testing, which a field trial never does.
+	Deferred func() []*Case
+	Capture  Capture
+	Profile  *profile.Profile
+	Strict   bool
 	// Observed returns an operator's answer: whether a step was as specified.
 	Observed func(c *Case, p *script.Procedure, label string) (yes, answered bool)
 	// Follows says whether a mobile is to be judged. Nil follows all.

@@ -38,18 +38,21 @@ type fault struct {
 
 // interpreter does the lines of a rule. It is a script.Context for the event in hand.
 type interpreter struct {
-	env    script.Env
-	fields field.Tree
-	event  *track.Event // nil before the first step
-	joined bool
-	budget int
+	positions []script.Position
+	env       script.Env
+	fields    field.Tree
+	event     *track.Event // nil before the first step
+	joined    bool
+	budget    int
 }
 
 // expand appends each way from node n on, having done the lines that take no time.
 func (in *interpreter) expand(dst []path, p path, n *script.Node) []path {
-	var buffer [16]script.Position
-	walker := script.Walker{Env: &in.env}
-	for _, at := range walker.Expand(buffer[:0], n, p.state) {
+	// The positions are kept on a stack, since this function calls itself.
+	base, walker := len(in.positions), script.Walker{Env: &in.env}
+	in.positions = walker.Expand(in.positions, n, p.state)
+	defer func() { in.positions = in.positions[:base] }()
+	for _, at := range in.positions[base:] {
 		p := p
 		if p.node, p.state = at.Node, at.State; p.node == nil || waits(p.node) {
 			dst = append(dst, p)
