@@ -4,9 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"runtime"
-	"runtime/debug"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
@@ -18,9 +16,6 @@ import (
 )
 
 func init() { commands = append(commands, newCheckCommand) }
-
-// leanHeap is the percentage by which the heap may outgrow what a long capture keeps.
-const leanHeap = 60
 
 type checkCommand struct {
 	judge   judgeFlags
@@ -78,9 +73,6 @@ func (c *checkCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	if long(inputs) {
 		prepareHeap()
-		if os.Getenv("GOGC") == "" {
-			debug.SetGCPercent(leanHeap)
-		}
 	}
 	opts, err := c.judge.options()
 	if err != nil {

@@ -1,0 +1,26 @@
+package main
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+)
+
+const (
+	// youngHeap is about what judging a long capture keeps using.
+	youngHeap = 24 << 20
+	// The heap may outgrow what is in use by firstGrowth per cent once, which fills
+	// youngHeap, and from then on by leanGrowth.
+	firstGrowth, leanGrowth = 300, 70
+)
+
+// prepareHeap tunes the memory for a long capture, unless GOGC is set.
+func prepareHeap() {
+	if os.Getenv("GOGC") != "" {
+		return
+	}
+	debug.SetGCPercent(-1)
+	useHugePages(youngHeap)
+	debug.SetGCPercent(firstGrowth)
+	runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, leanGrowth)
+}
