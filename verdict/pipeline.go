@@ -23,8 +23,7 @@ type batch struct {
 }
 
 type header struct {
-	time                        time.Time
-	number                      int
+	unixNano, number            int64
 	length, dropped, gsmtapSize int32
 	skip                        capture.SkipReason
 }
@@ -56,7 +55,7 @@ func (j *Judge) readAll(src capture.Source) error {
 		octets := b.octets
 		for i := range b.frames {
 			h := &b.frames[i]
-			frame = capture.Frame{Number: h.number, Time: h.time, Length: int(h.length), Skip: h.skip, Dropped: int(h.dropped)}
+			frame = capture.Frame{Number: int(h.number), Time: time.Unix(0, h.unixNano), Length: int(h.length), Skip: h.skip, Dropped: int(h.dropped)}
 			if h.gsmtapSize >= 0 {
 				frame.GSMTAP, octets = octets[:h.gsmtapSize:h.gsmtapSize], octets[h.gsmtapSize:]
 			}
@@ -75,7 +74,7 @@ func (b *batch) fill(src capture.Source) error {
 		if err := src.Next(&f); err != nil {
 			return err
 		}
-		h := header{f.Time, f.Number, int32(max(f.Length, len(f.Data))), int32(min(f.Dropped, 1<<30)), int32(len(f.GSMTAP)), f.Skip}
+		h := header{f.Time.UnixNano(), int64(f.Number), int32(max(f.Length, len(f.Data))), int32(min(f.Dropped, 1<<30)), int32(len(f.GSMTAP)), f.Skip}
 		if f.GSMTAP == nil {
 			h.gsmtapSize = -1
 		}

@@ -8,10 +8,10 @@ import (
 
 const (
 	// youngHeap is about what judging a long capture keeps using.
-	youngHeap = 24 << 20
+	youngHeap = 14 << 20
 	// The heap may outgrow what is in use by firstGrowth per cent once, which fills
 	// youngHeap, and from then on by leanGrowth.
-	firstGrowth, leanGrowth = 300, 70
+	firstGrowth, leanGrowth = 130, 70
 )
 
 // prepareHeap tunes the memory for a long capture, unless GOGC is set.

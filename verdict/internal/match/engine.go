@@ -142,10 +142,13 @@ func (e *Engine) laneOf(m *track.Mobile) *lane {
 
 // Wants implements track.Sink.
 func (e *Engine) Wants(m *track.Mobile) track.Idle {
-	if l := e.lanes[m]; l != nil {
-		return l.wants
+	if e.cfg.Deferred != nil {
+		return 0
 	}
-	return 0
+	if l := e.lanes[m]; l != nil {
+		return l.wants | track.IdlePaging
+	}
+	return track.IdlePaging
 }
 
 // Time implements track.Sink.

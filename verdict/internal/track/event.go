@@ -22,7 +22,7 @@ type Sink interface {
 	// Time says that every event up to now has been delivered. It comes about
 	// once in TimeStep, and once more at Close.
 	Time(Now)
-	// Wants says which idle blocks of a connected mobile are to be events. It
+	// Wants says which idle blocks of a mobile are to be events. It
 	// is asked for each such block.
 	Wants(*Mobile) Idle
 }
@@ -47,6 +47,7 @@ const (
 	IdleFill   Idle = 1 << iota // fill frames
 	IdleSpeech                  // speech frames
 	IdleSACCH                   // system information and measurement reports that equal the last of their type
+	IdlePaging                  // repeats of a paging
 )
 
 // Kind is the kind of an event.

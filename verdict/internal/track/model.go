@@ -48,6 +48,7 @@ type Mobile struct {
 	// Connection is the latest connection, or nil for a mobile that was only paged.
 	Connection *Connection
 
+	pagedUntil time.Duration
 	keys       []identityKey // all that lead to it, the oldest first
 	classmark  Fact[uint8]
 	unsettled  bool // detached or barred: it may come back with its IMEI

@@ -109,6 +109,9 @@ func (w *world) packet() *dissect.Packet {
 	return w.clone
 }
 
+// pagingRepeats is how long after a paging of a mobile another is only a repeat.
+const pagingRepeats = 5 * time.Second
+
 func (w *world) paging(e *entry) {
 	p := e.packet
 	if len(e.pages) == 0 && isPaging(p.Message.Type) {
@@ -125,7 +128,10 @@ func (w *world) paging(e *entry) {
 			m = w.newMobile()
 			w.bind(m, g.key)
 		}
-		w.touch(m)
+		if w.touch(m); e.At < m.pagedUntil && w.sink.Wants(m)&IdlePaging == 0 {
+			continue
+		}
+		m.pagedUntil = e.At + pagingRepeats
 		event := w.event(Paging, m)
 		event.Cell, event.Index, event.Identity = w.cell(p.Header.ARFCN), g.index, g.identity
 		if g.key.kind == byIMSI && !m.State.IMSI.Known || g.key.kind == byTMSI && !m.State.TMSI.Known {
