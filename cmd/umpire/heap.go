@@ -4,6 +4,8 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+
+	"github.com/umpire-gsm/umpire/internal/hugepages"
 )
 
 const (
@@ -20,7 +22,7 @@ func prepareHeap() {
 		return
 	}
 	debug.SetGCPercent(-1)
-	useHugePages(youngHeap)
+	hugepages.Heap(youngHeap)
 	debug.SetGCPercent(firstGrowth)
 	runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, leanGrowth)
 }
