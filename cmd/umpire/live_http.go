@@ -75,11 +75,15 @@ func (p *livePage) serve(session *live.Session, stderr io.Writer) (finish func()
 	}
 	p.announce(stderr)
 	page := html.NewLive(func() html.Snapshot {
+		// The end is read first and the messages last, so that the report is final when it says so
+		// and the messages do not lag behind it.
 		p.mu.Lock()
-		s := html.Snapshot{Latest: p.latest, Ended: p.ended}
+		ended := p.ended
 		p.mu.Unlock()
-		s.Report = withVersion(session.Snapshot())
-		return s
+		report := withVersion(session.Snapshot())
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		return html.Snapshot{Report: report, Latest: p.latest, Ended: ended}
 	}, p.host)
 	server := &http.Server{Handler: page, ReadHeaderTimeout: 10 * time.Second, ErrorLog: log.New(stderr, "umpire: warning: ", 0)}
 	go func() { _ = server.Serve(p.listener) }() // it ends when the listener is closed

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/umpire-gsm/umpire/internal/browsertest"
 )
@@ -22,9 +23,17 @@ func TestAVerdictArrivesInTheBrowser(t *testing.T) {
 	replayOnce(t, p.address, frames)
 	tab.Await("#headline", "✓The result passes")
 	tab.Await("#list b", "Location updating")
-	page := tab.Eval("fetch('/').then(response => response.text())")
-	if !strings.Contains(page, `"latest":[{`) || regexp.MustCompile(`001010123456063|1a2b3c4d|1032547698`).MatchString(page) {
-		t.Error("the page lacks the latest messages, or holds an identity in spite of --redact")
+	// The messages reach the page by another way than the verdict, perhaps one refresh later.
+	var page string
+	for tries := 0; !strings.Contains(page, `"latest":[{`); tries++ {
+		if tries == 20 {
+			t.Fatal("the page lacks the latest messages")
+		}
+		time.Sleep(refreshPeriod / 2)
+		page = tab.Eval("fetch('/').then(response => response.text())")
+	}
+	if identity := regexp.MustCompile(`001010123456063|1a2b3c4d|1032547698`).FindString(page); identity != "" {
+		t.Errorf("the page holds %s in spite of --redact", identity)
 	}
 
 	if _, stderr, status := p.finish(t, os.Interrupt); status != 0 {
