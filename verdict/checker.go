@@ -15,6 +15,7 @@ import (
 
 	"github.com/umpire-gsm/umpire/capture"
 	"github.com/umpire-gsm/umpire/internal/profile"
+	"github.com/umpire-gsm/umpire/internal/script"
 	"github.com/umpire-gsm/umpire/rules"
 	"github.com/umpire-gsm/umpire/verdict/internal/match"
 	"github.com/umpire-gsm/umpire/verdict/internal/procedure"
@@ -32,8 +33,11 @@ type Options struct {
 	// Catalogue is the built-in one if nil.
 	Catalogue *rules.Catalogue
 	// Cases holds IDs and globs. A case named by its ID always gets a result.
-	Cases   []string
-	Profile *Profile
+	Cases []string
+	// Procedure, if set, is the one that was run of the one case that Cases names. Otherwise
+	// a run passes if it fits any.
+	Procedure string
+	Profile   *Profile
 	// ProfileName is how reports refer to Profile.
 	ProfileName string
 	Observed    *Observations
@@ -84,6 +88,9 @@ func New(opts Options) (*Checker, error) {
 	if err != nil {
 		return nil, err
 	}
+	if opts.Procedure != "" && (len(selected) != 1 || !slices.Contains(opts.Cases, selected[0].ID)) {
+		return nil, fmt.Errorf("procedure %q needs one case, named by its ID", opts.Procedure)
+	}
 	if err := opts.Observed.validate(opts.Catalogue); err != nil {
 		return nil, err
 	}
@@ -129,7 +136,7 @@ func compileBuiltin(cases []*rules.Case, interest match.Interest) (out []*match.
 	go compileFromTheEnd(cases)
 	for _, each := range cases {
 		if compiled, err := each.Script(); err == nil {
-			out = append(out, match.NewCase(compiled, interest))
+			out = append(out, match.NewCase(compiled, compiled.Procedures, interest))
 		}
 	}
 	return out
@@ -149,13 +156,34 @@ func (c *Checker) add(each *rules.Case, interest match.Interest) error {
 	if err != nil {
 		return err
 	}
+	followed := compiled.Procedures
+	if c.opts.Procedure != "" && interest == match.Named {
+		if followed, err = procedureNamed(compiled, c.opts.Procedure); err != nil {
+			return err
+		}
+	}
 	if !procedure.InSuite(each.ID) {
-		c.cases = append(c.cases, match.NewCase(compiled, interest))
+		c.cases = append(c.cases, match.NewCase(compiled, followed, interest))
 		return nil
 	}
 	p, err := procedure.NewCase(compiled, interest)
 	c.procedures = append(c.procedures, p)
 	return err
+}
+
+// procedureNamed returns a list of the one procedure of a case that has a name.
+func procedureNamed(c *script.Case, name string) ([]*script.Procedure, error) {
+	if len(c.Procedures) == 1 && c.Procedures[0].Name == "" {
+		return nil, fmt.Errorf("unknown procedure %q: %s has only one, without a name", name, c.ID)
+	}
+	var names []string
+	for _, p := range c.Procedures {
+		if strings.EqualFold(p.Name, name) {
+			return []*script.Procedure{p}, nil
+		}
+		names = append(names, p.Name)
+	}
+	return nil, fmt.Errorf("unknown procedure %q: %s has %s", name, c.ID, strings.Join(names, ", "))
 }
 
 // canonicalIdentity writes an identity as the tracker does.

@@ -22,6 +22,7 @@ import (
 // judgeFlags are the flags that say what to judge by, for check and live.
 type judgeFlags struct {
 	cases, rules      []string
+	procedure         string
 	profile, observed string
 	strict            bool
 	mobile            string
@@ -35,6 +36,7 @@ type judgeFlags struct {
 func (f *judgeFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.cases, "case", nil, "judge the case with this `ID`, or those that match a glob (repeatable)")
+	flags.StringVar(&f.procedure, "procedure", "", "judge the one case only as its procedure with this `NAME`")
 	flags.StringArrayVar(&f.rules, "rules", nil, "add the rule files in this `DIR` (repeatable)")
 	flags.StringVar(&f.profile, "profile", "", "the mobile's PICS and PIXIT, as a YAML `FILE`")
 	flags.StringVar(&f.observed, "observed", "", "an operator's answers for steps that no trace shows, as a YAML `FILE`")
@@ -64,7 +66,7 @@ func (f *judgeFlags) warnUnredacted(flag string) {
 }
 
 func (f *judgeFlags) options() (opts verdict.Options, err error) {
-	opts = verdict.Options{Cases: f.cases, Strict: f.strict, Mobile: f.mobile, ProfileName: f.profile, Disable: f.disable}
+	opts = verdict.Options{Cases: f.cases, Procedure: f.procedure, Strict: f.strict, Mobile: f.mobile, ProfileName: f.profile, Disable: f.disable}
 	if opts.Redact = f.redacts(); opts.Redact {
 		if opts.RedactKey, err = redactKey(f.redactKey); errors.Is(err, errNoOwnKey) {
 			fmt.Fprintln(f.warnings(), "umpire: warning:", safetext.Terminal(err.Error()))

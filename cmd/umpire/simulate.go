@@ -323,7 +323,7 @@ func (c *simulateCommand) execute(ctx context.Context, run sim.Run, options sim.
 	if !c.virtualUm {
 		judging.Profile = run.Profile
 	}
-	judging.Cases, judging.Observed = []string{run.Case.ID}, new(verdict.Observations)
+	judging.Cases, judging.Procedure, judging.Observed = []string{run.Case.ID}, run.Procedure, new(verdict.Observations)
 	if c.virtualUm || c.files.observed != "" {
 		for step, yes := range result.Observed {
 			judging.Observed.Set(run.Case.ID, step, yes)

@@ -62,7 +62,8 @@ func (m *mutation) passes(e edit) bool {
 }
 
 func (m *mutation) mutate(t *testing.T, s subject) {
-	m.subject, m.rule, m.trace = s, match.NewCase(must(s.Case.Script()), match.Named), load(s.source())
+	compiled := must(s.Case.Script())
+	m.subject, m.rule, m.trace = s, match.NewCase(compiled, compiled.Procedures, match.Named), load(s.source())
 	whole := m.pass(nil)
 	if whole == nil {
 		t.Errorf("%s does not pass without its idle blocks", s)

@@ -124,7 +124,7 @@ func (e *Engine) asFallback(r *Run) *Outcome {
 }
 
 func (e *Engine) notThere(c *Case) *Outcome {
-	out := &Outcome{Case: c, Procedure: c.Procedures[0], Reason: "the case is not in the capture"}
+	out := &Outcome{Case: c, Procedure: c.followed[0], Reason: "the case is not in the capture"}
 	switch shows := e.cfg.Capture.Shows(); {
 	case shows.Downlink && !shows.Uplink:
 		out.Reason = "the capture has no uplink"

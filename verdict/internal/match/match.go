@@ -32,6 +32,8 @@ type Case struct {
 	*script.Case
 	Interest Interest
 
+	// followed are the procedures that a run may be.
+	followed []*script.Procedure
 	// openers are the messages with which a run can start. A case without any
 	// starts with the capture, and after each connection.
 	openers     []*script.Message
@@ -48,11 +50,11 @@ type Case struct {
 	framesInterrupt, oneCell bool
 }
 
-// NewCase prepares a case.
-func NewCase(c *script.Case, interest Interest) *Case {
-	out := &Case{Case: c, Interest: interest, oneCell: true, interrupters: map[*script.Node][]*script.Message{}}
+// NewCase prepares a case, of which only the given procedures are followed.
+func NewCase(c *script.Case, followed []*script.Procedure, interest Interest) *Case {
+	out := &Case{Case: c, Interest: interest, followed: followed, oneCell: true, interrupters: map[*script.Node][]*script.Message{}}
 	var last *script.Node
-	for _, p := range c.Procedures {
+	for _, p := range followed {
 		if p.Entry == last {
 			continue
 		}

@@ -143,7 +143,7 @@ func (s *sketch) finish() *outline {
 func newOutline(cases []*Case, testNetwork bool) *outline {
 	s := sketch{outline{testNetwork: testNetwork}, map[*script.Node]bool{}}
 	for _, c := range cases {
-		for _, p := range c.Procedures {
+		for _, p := range c.followed {
 			s.reach(c, p.Entry)
 		}
 	}

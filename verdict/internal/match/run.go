@@ -49,7 +49,7 @@ var nobody = &thread{}
 // newRun returns nil if no procedure of c starts with the event.
 func newRun(e *Engine, l *lane, c *Case, in *input) *Run {
 	r := &Run{Case: c, engine: e, lane: l, first: in.Event, origin: in.origin, best: nobody}
-	for _, p := range c.Procedures {
+	for _, p := range c.followed {
 		t := &thread{run: r, procedure: p, state: p.State, last: in.Event, timing: timing{since: in.At, active: in.At, open: true}}
 		t.goTo(p.Entry)
 	}
