@@ -45,6 +45,14 @@ func Read(r io.Reader) (*verdict.Report, error) {
 	case head.Schema == nil || *head.Schema < 1 || head.Results == nil:
 		return nil, errNotReport
 	}
+	// Next come the results' essentials: a list of hollow ones would take a hundred times its size.
+	var list struct {
+		Results []essentials `json:"results"`
+	}
+	var lack lacking
+	if errors.As(json.Unmarshal(data, &list), &lack) {
+		return nil, fmt.Errorf("the report is damaged: result %d %w", len(list.Results), lack)
+	}
 	report := verdict.NewReport()
 	var wrong *json.UnmarshalTypeError
 	if err := json.Unmarshal(data, report); errors.As(err, &wrong) {
@@ -99,6 +107,29 @@ func line(data []byte, offset int64) int {
 	return 1 + bytes.Count(data[:min(offset, int64(len(data)))], []byte{'\n'})
 }
 
+// essentials checks a result for what it must have, and keeps nothing of it.
+type essentials struct{}
+
+// lacking says what a result lacks.
+type lacking string
+
+func (l lacking) Error() string { return string(l) }
+
+func (*essentials) UnmarshalJSON(data []byte) error {
+	var result struct {
+		Case    string          `json:"case"`
+		Verdict verdict.Verdict `json:"verdict"`
+	}
+	_ = json.Unmarshal(data, &result) // a value of the wrong type is as good as none
+	if result.Case == "" {
+		return lacking("names no case")
+	}
+	if _, known := gravity[result.Verdict]; !known {
+		return lacking(fmt.Sprintf("has the verdict %q, which is not pass, fail or inconc", result.Verdict))
+	}
+	return nil
+}
+
 // validate refuses what would be counted wrongly, and gives each result a capture.
 func validate(r *verdict.Report) error {
 	files := map[string]bool{}
@@ -111,13 +142,7 @@ func validate(r *verdict.Report) error {
 			r.Captures = append(r.Captures, verdict.Capture{File: file, Skipped: map[string]int{}, Warnings: []string{"the saved report does not describe this capture"}})
 		}
 	}
-	for i, result := range r.Results {
-		if result.Case == "" {
-			return fmt.Errorf("result %d names no case", i+1)
-		}
-		if _, known := gravity[result.Verdict]; !known {
-			return fmt.Errorf("result %d has the verdict %q, which is not pass, fail or inconc", i+1, result.Verdict)
-		}
+	for _, result := range r.Results {
 		need(result.File)
 	}
 	if left := r.LeftOut; min(left.Pass, left.Fail, left.Inconclusive, left.Unverified) < 0 {

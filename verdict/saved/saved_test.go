@@ -56,12 +56,13 @@ var refused = map[string]string{
 	`{"schema": 2, "results": {}}`:        "schema 2",
 	minimal[:40]:                          "cut short",
 	minimal + "\n" + minimal:              "damaged: line 2",
-	`{"schema": 1, "results": [null]}`:    "result 1 names no case",
+	`{"schema": 1, "results": [{"case": "1", "verdict": "pass"}, 7, {}]}`: "result 2 names no case",
+	`{"schema": 1, "results": [null]}`:                                    "result 1 names no case",
 
-	"{\"schema\": 1,\n\"results\": [{\"frame\": \"x\"}]}":              "line 2: results.frame cannot be a JSON string",
-	`{"schema": 1, "results": [{"case": "1", "verdict": "passed"}]}`:   `"passed"`,
-	`{"schema": 1, "results": [], "results_left_out": {"fail": -1}}`:   "negative",
-	`{"schema": 1, "results": [], "captures": [{"start": "Tuesday"}]}`: "damaged",
+	"{\"schema\": 1,\n\"results\": [{\"case\": \"1\", \"verdict\": \"pass\", \"frame\": \"x\"}]}": "line 2: results.frame cannot be a JSON string",
+	`{"schema": 1, "results": [{"case": "1", "verdict": "passed"}]}`:                              `"passed"`,
+	`{"schema": 1, "results": [], "results_left_out": {"fail": -1}}`:                              "negative",
+	`{"schema": 1, "results": [], "captures": [{"start": "Tuesday"}]}`:                            "damaged",
 }
 
 func TestReadRefuses(t *testing.T) {
