@@ -144,7 +144,7 @@ func (r Run) Simulate(ctx context.Context, o Options) (Result, error) {
 	}
 	var err error
 	if config.Virtual = o.Mobile != nil; config.Virtual {
-		config.Mobile = radio{o.Mobile}
+		config.Mobile = &radio{VirtualUm: o.Mobile}
 	} else if config.Mobile, err = newMobile(r.Profile, config.Seed, o.Faults); err != nil {
 		return Result{}, err
 	}

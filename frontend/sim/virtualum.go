@@ -96,11 +96,20 @@ func (v *VirtualUm) read() {
 }
 
 // radio is a VirtualUm as the System Simulator sees it.
-type radio struct{ *VirtualUm }
+type radio struct {
+	*VirtualUm
+	// camped is set once the mobile has been heard. Until then it is sent only the
+	// strongest cells, since it cannot tell which they are.
+	camped bool
+}
 
-func (r radio) Frame(_ int64, down []air.Block) []air.Block {
+func (r *radio) Frame(_ int64, down []air.Block) []air.Block {
+	least := int8(faintLevel + 1)
+	for i := 0; i < len(down) && !r.camped; i++ {
+		least = max(least, down[i].Signal)
+	}
 	for i := range down {
-		if down[i].Signal <= faintLevel || r.err != nil {
+		if down[i].Signal < least || r.err != nil {
 			continue
 		}
 		r.buffer = down[i].Append(r.buffer[:0])
@@ -110,12 +119,13 @@ func (r radio) Frame(_ int64, down []air.Block) []air.Block {
 	for range len(r.received) {
 		r.up = append(r.up, <-r.received)
 	}
+	r.camped = r.camped || len(r.up) > 0
 	return r.up
 }
 
-func (radio) Do(mmi.Action) error { return errors.New("an outside mobile needs an operator") }
+func (*radio) Do(mmi.Action) error { return errors.New("an outside mobile needs an operator") }
 
-func (radio) Indicates(mmi.Indication) bool { return false }
+func (*radio) Indicates(mmi.Indication) bool { return false }
 
 // paced holds a mobile's frames to the wall clock.
 type paced struct {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -100,13 +101,19 @@ func TestFaintCellsLeaveTheVirtualUm(t *testing.T) {
 		return air.Block{Header: gsmtap.Header{Type: gsmtap.TypeUm, Uplink: true, Signal: level}}
 	}
 	// The socket sends to itself, so what is sent comes back as the uplink of some frame.
-	back := radio{um}.Frame(0, []air.Block{block(-110), block(-60)})
-	for deadline := time.Now().Add(10 * time.Second); len(back) == 0 && time.Now().Before(deadline); {
-		time.Sleep(time.Millisecond)
-		back = radio{um}.Frame(0, nil)
-	}
-	if len(back) != 1 || back[0].Signal != -60 {
-		t.Errorf("sent %v, want only the block of -60 dBm", back)
+	r := &radio{VirtualUm: um}
+	for _, want := range [][]int8{{-60}, {-70, -60}} { // before the mobile is heard, and after
+		var sent []int8
+		down := []air.Block{block(-110), block(-70), block(-60)}
+		for deadline := time.Now().Add(10 * time.Second); !slices.Contains(sent, -60) && time.Now().Before(deadline); down = nil {
+			for _, b := range r.Frame(0, down) {
+				sent = append(sent, b.Signal)
+			}
+			time.Sleep(time.Millisecond)
+		}
+		if !slices.Equal(sent, want) {
+			t.Errorf("sent the blocks of %v dBm, want %v", sent, want)
+		}
 	}
 }
 

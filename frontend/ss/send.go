@@ -187,6 +187,8 @@ func (s *session) sendCommon(m *script.Message, t l3.Type) (*event, error) {
 		if err := s.awaitIdle(m.Window == nil); err != nil {
 			return nil, err
 		}
+		// A request that was still on its way when the SS rejected the last access answers no paging.
+		s.inbox = slices.DeleteFunc(s.inbox, func(e *event) bool { return e.Kind == bss.Request && e.Last < s.anchors.previous })
 	}
 	cell := s.cellOf(m)
 	if !cell.On {

@@ -160,14 +160,18 @@ func (s *session) execute() error {
 	return fmt.Errorf("the procedure has more than %d steps", maxSteps)
 }
 
-// perform executes the current step. e is the message that an uplink step has matched.
+// perform executes the current step. e is the message that an uplink step has matched, if one came.
 func (s *session) perform(e *event) error {
 	switch a := s.node.Action.(type) {
 	case *script.Message:
-		if e == nil {
+		if !s.node.Uplink() {
 			return s.send(a)
 		}
-		s.receive(a, e)
+		if e == nil {
+			s.mark(s.net.Now(), false)
+		} else {
+			s.receive(a, e)
+		}
 	case *script.Cell:
 		s.setCell(a)
 	case *script.Wait:

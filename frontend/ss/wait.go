@@ -84,7 +84,9 @@ func (s *session) bounds(n *script.Node, w *script.Window) (opens, closes int64)
 // deadline returns the last frame in which a message of the mobile is in time.
 func (s *session) deadline(n *script.Node, m *script.Message, required bool) int64 {
 	opens, closes := s.bounds(n, m.Window)
-	if closes != 0 {
+	if closes != 0 && required && s.anchors.open {
+		return closes + gsmtap.Frames(patience/2) // the limit counts from when the mobile noticed
+	} else if closes != 0 {
 		return closes
 	}
 	allowed := s.Profile.Duration(profile.AnswerTime)
@@ -194,6 +196,9 @@ func (s *session) choose(positions []script.Position) (script.Position, *event, 
 		return *c.own, nil, nil
 	}
 	s.node = c.expected[0].Node
+	if kind := s.node.Action.(*script.Message).Kind; kind == script.FillFrame || kind == script.SpeechFrame {
+		return c.expected[0], nil, nil // software mobiles send none, and the rest of the case does not depend on it
+	}
 	return script.Position{}, nil, s.missing(c.expected)
 }
 
