@@ -32,6 +32,20 @@ func TestAnEndlessRunIsGivenUp(t *testing.T) {
 	expect(t, only(t, check(t, frames, opts)), verdict.Inconclusive, "", "more steps than can be followed")
 }
 
+func TestAnInventedRACHTimeslotIsUnverified(t *testing.T) {
+	const rule = "case own \"Own\"\n  1 MS -> SS CHANNEL REQUEST $timeslot == 0\n  2 SS -> MS IMMEDIATE ASSIGNMENT\n  3 MS -> SS CM SERVICE REQUEST\n"
+	r := only(t, check(t, real(t, "26.9.2"), verdict.Options{Catalogue: ownRules(t, rule), Cases: []string{"own"}}))
+	if r.Verdict != verdict.Pass || !unverified(r, "$timeslot") {
+		t.Errorf("%s (%s), unverified %q", r.Verdict, r.Reason, r.Unverified)
+	}
+}
+
+func TestAlternativesAreSaidInWords(t *testing.T) {
+	const rule = "case own \"Own\"\n  1 MS -> SS CM SERVICE REQUEST\n  2 MS -> SS MM STATUS gsm_a.dtap.rej_cause in {95, 96} || gsm_a.skip.ind > 0\n"
+	r := only(t, check(t, play(callRequest+"> 05 31 62; release"), verdict.Options{Catalogue: ownRules(t, rule), Cases: []string{"own"}}))
+	expect(t, r, verdict.Fail, "2", "expected reject cause #95 or #96, or skip indicator above 0")
+}
+
 func TestRareConstructs(t *testing.T) {
 	const (
 		start            = "case own \"Own\"\n1 MS -> SS CM SERVICE REQUEST\n"

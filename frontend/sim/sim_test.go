@@ -19,6 +19,7 @@ import (
 	"github.com/umpire-gsm/umpire/gsmtap"
 	"github.com/umpire-gsm/umpire/internal/profile"
 	"github.com/umpire-gsm/umpire/internal/testenv"
+	"github.com/umpire-gsm/umpire/verdict"
 )
 
 const pagings = "gsmtap.chan_type == 5 && 3gpp.tmsi"
@@ -179,6 +180,31 @@ func TestFailedLinkIsNotReleased(t *testing.T) {
 	}
 	if gap := tr.where(pagings)[1].Time.Sub(tr.last(l3.IdentityResponse).Time); gap < 10*time.Second {
 		t.Errorf("paged again after %v", gap)
+	}
+}
+
+func TestAnOldRequestAnswersNoPaging(t *testing.T) {
+	complete(t, "test/old-request", "").last(l3.PagingResponse)
+}
+
+func TestTheSimulatorGoesOnWithoutSpeech(t *testing.T) {
+	complete(t, "test/no-speech", "").last(l3.IdentityResponse)
+}
+
+func TestWhoseFaultASilenceIs(t *testing.T) {
+	for _, c := range []struct {
+		id     string
+		want   verdict.Verdict
+		reason string
+	}{
+		{"test/paged-elsewhere", verdict.Inconclusive, "outside the location area"},
+		{"test/never-back", verdict.Fail, "no CHANNEL REQUEST within 10 s"},
+	} {
+		run := first(t, c.id, "")
+		file, _ := record(t.Context(), t, run, Options{})
+		if got := judge(t, run, file, run.Profile); got.Verdict != c.want || got.Step != "2" || !strings.Contains(got.Reason, c.reason) {
+			t.Errorf("%s: %s at step %q: %s", c.id, got.Verdict, got.Step, got.Reason)
+		}
 	}
 }
 

@@ -357,11 +357,22 @@ func (t *thread) wrongBlock(m *script.Message, in *input) string {
 
 // pagingExcuse says why the mobile need not have heard a paging, or returns "".
 func (t *thread) pagingExcuse(m *script.Message, in *input) string {
-	if in.Kind != track.Paging || m.Block != nil || m.AnyBlock || m.ForAnother {
+	if in.Kind != track.Paging || m.ForAnother {
 		return ""
 	}
-	if offset, known := t.pagingBlock(in); known && offset != 0 {
-		return "the SS paged outside the mobile's paging block"
+	// Later in a case, the rule says where the mobile must be.
+	if in.Event == t.run.first && updatedElsewhere(in) {
+		return "the SS paged outside the location area in which the mobile was updated"
+	}
+	if m.Block == nil && !m.AnyBlock {
+		if offset, known := t.pagingBlock(in); known && offset != 0 {
+			return "the SS paged outside the mobile's paging block"
+		}
 	}
 	return ""
+}
+
+// updatedElsewhere reports whether the network last accepted the mobile in another location area than the event's.
+func updatedElsewhere(in *input) bool {
+	return in.after != nil && in.after.LAI.Given && in.Cell != nil && in.Cell.LAI.Known && in.after.LAI.Value != in.Cell.LAI.Value
 }

@@ -105,7 +105,9 @@ func (c *context) ofPacket(b script.Builtin) (field.Value, bool) {
 		name := channelName(ev)
 		return field.String(name), name != ""
 	case script.Timeslot:
-		return field.Int(int64(p.Header.Timeslot)), shows.Channels && !p.Bare
+		// No RACH lies on an odd timeslot: Osmocom's virtphy writes 1 for all of them.
+		invented := ev.Kind == track.ChannelRequest && p.Header.Timeslot%2 == 1
+		return field.Int(int64(p.Header.Timeslot)), shows.Channels && !p.Bare && !invented
 	case script.ARFCN:
 		return field.Int(int64(p.Header.ARFCN)), !p.Bare && (p.Header.ARFCN != 0 || (ev.Cell != nil && ev.Cell.ARFCN != 0))
 	case script.OnAssigned:

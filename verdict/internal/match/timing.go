@@ -26,6 +26,9 @@ const (
 	heldLimit = 2 * time.Second
 	// searchTime is how long a mobile may take to find a cell.
 	searchTime = time.Minute
+	// longestLinkTimeout is how long a mobile can take to notice that its link has failed:
+	// a RADIO_LINK_TIMEOUT of 64 SACCH blocks, rounded up (TS 45.008 clause 5.2).
+	longestLinkTimeout = 32 * time.Second
 )
 
 // startsSearch are the user actions after which a mobile must first find a cell.
@@ -160,6 +163,8 @@ func (t *thread) overdue(at time.Duration) bool {
 		}
 		yes, _ := t.observed(t.prompted.node)
 		return yes && at >= max(t.since, t.earliest)+allowed
+	case t.explicit && t.loose && t.failed != nil:
+		return at >= t.latest+longestLinkTimeout
 	case t.explicit:
 		return !t.loose && at >= t.latest+t.slack()
 	}

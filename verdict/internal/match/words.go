@@ -340,16 +340,39 @@ var comparisons = map[filter.Op]string{
 	filter.Eq: "", filter.Ne: "other than ", filter.Lt: "below ", filter.Le: "at most ", filter.Gt: "above ", filter.Ge: "at least ",
 }
 
+// unknownValues describes the variables whose value a trace may not show.
+var unknownValues = map[string]string{"$tmsi": "as last given", "$cksn": "as last given", "$lai": "as last given", "$imsi": "of the SIM"}
+
+// alternatives writes simple conditions that are joined by "||", and any other as "".
+func alternatives(env *script.Env, cond filter.Expr) string {
+	if either, ok := cond.(*filter.Logic); ok && either.Op == filter.Or {
+		if x, y := alternatives(env, either.X), alternatives(env, either.Y); x != "" && y != "" {
+			return x + ", or " + y
+		}
+	}
+	switch id, _ := subject(cond); cond.(type) {
+	case *filter.Compare, *filter.In:
+		if id != 0 {
+			return title(id) + " " + wantedWords(env, cond)
+		}
+	default:
+		if id != 0 {
+			return wantedWords(env, cond)
+		}
+	}
+	return ""
+}
+
 func wantedWords(env *script.Env, cond filter.Expr) string {
 	id, _ := subject(cond)
 	if id == 0 {
-		return cmp.Or(leadingBits(env, cond), cond.Source())
+		return cmp.Or(leadingBits(env, cond), alternatives(env, cond), cond.Source())
 	}
 	describe := func(x filter.Expr) string {
 		if v, ok := env.Eval(x); ok {
 			return value(id, v)
 		}
-		return x.Source()
+		return cmp.Or(unknownValues[x.Source()], x.Source())
 	}
 	switch c := cond.(type) {
 	case *filter.Compare:
