@@ -33,8 +33,8 @@ func TestAnEndlessRunIsGivenUp(t *testing.T) {
 }
 
 func TestAnInventedRACHTimeslotIsUnverified(t *testing.T) {
-	const rule = "case own \"Own\"\n  1 MS -> SS CHANNEL REQUEST $timeslot == 0\n  2 SS -> MS IMMEDIATE ASSIGNMENT\n  3 MS -> SS CM SERVICE REQUEST\n"
-	r := only(t, check(t, real(t, "26.9.2"), verdict.Options{Catalogue: ownRules(t, rule), Cases: []string{"own"}}))
+	const rule = "case own \"Own\"\n  1 SS -> MS CHANNEL RELEASE\n  2 SS -> MS PAGING REQUEST\n  3 MS -> SS CHANNEL REQUEST $timeslot == 0\n"
+	r := check(t, real(t, "26.7.1"), verdict.Options{Catalogue: ownRules(t, rule), Cases: []string{"own"}}).Results[0]
 	if r.Verdict != verdict.Pass || !unverified(r, "$timeslot") {
 		t.Errorf("%s (%s), unverified %q", r.Verdict, r.Reason, r.Unverified)
 	}
