@@ -117,6 +117,9 @@ func (s *session) about(e *event, b script.Builtin) field.Value {
 	case script.Time:
 		return field.Int(gsmtap.Duration(e.Last - s.Start).Milliseconds())
 	case script.FN:
+		if e.Kind == bss.Request { // on the virtual Um it arrives later than the frame that it names
+			return field.Int(int64(e.Header.FrameNumber))
+		}
 		return field.Int(e.First % gsmtap.Hyperframe)
 	case script.EndFN:
 		return field.Int(e.Last % gsmtap.Hyperframe)
