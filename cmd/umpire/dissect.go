@@ -96,6 +96,9 @@ func (f *dissectFlags) run(cmd *cobra.Command) error {
 	if _, partial := errors.AsType[dissectout.ReadError](err); err != nil && (!partial || result.Stats.Frames == 0) {
 		return err
 	}
+	if result.Stats.Frames == 0 && len(result.Warnings) > 0 { // it is damaged, and not merely empty
+		return fmt.Errorf("%s: %s", f.inputs[0], strings.TrimPrefix(strings.Join(result.Warnings, "; "), f.inputs[0]+": "))
+	}
 	if output != nil {
 		if err := output.Commit(); err != nil {
 			return err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"encoding/hex"
 	"errors"
 	"os"
@@ -43,6 +44,7 @@ func TestDissect(t *testing.T) {
 				case "pcapng":
 					save("trace", files[0])
 					save("cut", files[0][:len(files[0])-10])
+					save("stump", files[0][:bytes.Index(files[0], []byte{6, 0, 0, 0})+12])
 					save("damaged", append(files[0], "this is no block"...))
 					save("lte", v.Encode(dissectTrace()[3:])[0])
 				case "zstd", "other-port":

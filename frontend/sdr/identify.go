@@ -1,6 +1,7 @@
 package sdr
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -61,6 +62,11 @@ func isCapture(start []byte) bool {
 		func(magic string) bool { return strings.HasPrefix(string(start), magic) })
 }
 
+// isText reports whether octets are all printable ASCII, as no signal around zero is.
+func isText(start []byte) bool {
+	return !slices.ContainsFunc(start, func(b byte) bool { return b > '~' || b < ' ' && b != '\t' && b != '\r' && b != '\n' })
+}
+
 // identify settles the format and the rate.
 func (r *Receiver) identify() error {
 	o := &r.options
@@ -74,6 +80,8 @@ func (r *Receiver) identify() error {
 		o.Format = burstFormat
 	case o.Format == "" && isCapture(start):
 		return errors.New("it is a packet capture, not radio samples: give it to umpire check or umpire dissect")
+	case o.Format == "" && len(start) >= sniffSize && isText(start):
+		return errors.New("it is text, not radio samples; if they are samples after all, give --input")
 	}
 	if o.Format == burstFormat || o.Format != "" && o.Rate != 0 {
 		return nil
@@ -82,7 +90,11 @@ func (r *Receiver) identify() error {
 	if o.Format != "" {
 		formats = []iq.Format{iq.Format(o.Format)}
 	}
-	reading, ok := receive.Probe(r.head.peek(receive.ProbeSize), formats, o.Rate)
+	start = r.head.peek(receive.ProbeSize)
+	if o.Rate == 0 && bytes.Count(start, start[:1]) == len(start) {
+		return fmt.Errorf("%w: its first %d octets are all 0x%02x; if a signal follows, give --rate and --input", ErrNoCell, len(start), start[0])
+	}
+	reading, ok := receive.Probe(start, formats, o.Rate)
 	if o.Rate != 0 {
 		o.Format = string(cmp.Or(reading.Format, iq.CF32))
 		return nil

@@ -2,6 +2,9 @@ package receive
 
 import (
 	"math"
+	"runtime"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/coding"
 	"github.com/umpire-gsm/umpire/frontend/sdr/internal/iq"
@@ -29,38 +32,53 @@ type Reading struct {
 // Probe tries the start of a recording at the usual rates and at rate, in the
 // given formats, for a cell near its centre. It returns the clearest reading.
 func Probe(head []byte, formats []iq.Format, rate float64) (best Reading, ok bool) {
-	const frames, carriers = 2 * chunkFrames, 2
-	code, rates := coding.NewDecoder(), usualRates
+	rates := usualRates
 	if rate > 0 {
 		rates = append([]float64{rate}, rates...)
 	}
 	var clearest float64
-	w := iq.Window{Samples: make([]complex64, 0, len(head)/2)}
-	try := func(r Reading) {
-		filter := modem.NewFilter(r.Rate)
-		searcher := modem.NewSearcher(modem.NewDemodulator(filter), code)
-		end := min(float64(len(w.Samples)), frames*modem.FrameSymbols*filter.PerSymbol)
-		for hz := -carriers * layer1.CarrierSpacing; hz <= carriers*layer1.CarrierSpacing; hz += layer1.CarrierSpacing {
-			if math.Abs(hz) > r.Rate/2-edge {
-				continue
-			}
-			if b, found := searcher.Search(&w, 0, end, hz); found && b.SNR > 1.1*clearest {
-				best, clearest, ok = r, b.SNR, true
-			}
+	consider := func(r Reading, snr float64) {
+		if snr > 1.1*clearest {
+			best, clearest, ok = r, snr, true
 		}
 	}
+	w := iq.Window{Samples: make([]complex64, 0, len(head)/2)}
 	for _, format := range formats {
 		w.Samples = w.Samples[:len(head)/format.Size()]
 		format.Decode(w.Samples, head)
-		for _, r := range rates {
-			try(Reading{format, r, false})
+		snrs := make([]float64, len(rates))
+		var group errgroup.Group
+		group.SetLimit(runtime.GOMAXPROCS(0))
+		for i, r := range rates {
+			group.Go(func() error { snrs[i] = clearestCell(&w, r); return nil })
+		}
+		_ = group.Wait() // none fails
+		for i, r := range rates {
+			consider(Reading{format, r, false}, snrs[i])
 		}
 		if !ok && rate > 0 {
 			for i, v := range w.Samples {
 				w.Samples[i] = complex(imag(v), real(v))
 			}
-			try(Reading{format, rate, true})
+			consider(Reading{format, rate, true}, clearestCell(&w, rate))
 		}
 	}
 	return best, ok
+}
+
+// clearestCell returns the SNR of the clearest cell near the centre at a sample rate, or 0.
+func clearestCell(w *iq.Window, rate float64) (snr float64) {
+	const frames, carriers = 2 * chunkFrames, 2
+	filter := modem.NewFilter(rate)
+	searcher := modem.NewSearcher(modem.NewDemodulator(filter), coding.NewDecoder())
+	end := min(float64(len(w.Samples)), frames*modem.FrameSymbols*filter.PerSymbol)
+	for hz := -carriers * layer1.CarrierSpacing; hz <= carriers*layer1.CarrierSpacing; hz += layer1.CarrierSpacing {
+		if math.Abs(hz) > rate/2-edge {
+			continue
+		}
+		if b, found := searcher.Search(w, 0, end, hz); found {
+			snr = max(snr, b.SNR)
+		}
+	}
+	return snr
 }
