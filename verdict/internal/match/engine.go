@@ -30,7 +30,8 @@ const (
 	pagingLife = 15 * time.Second
 	// blankLimit is the longest time without a frame in a capture that is going on.
 	blankLimit = 3 * time.Second
-	// tickPatience is how much longer a limit is waited out when no frame arrives.
+	// tickPatience is how much longer a limit is waited out when no frame arrives from a
+	// producer that logs only signalling.
 	tickPatience = 10 * time.Second
 )
 
@@ -154,7 +155,11 @@ func (e *Engine) Wants(m *track.Mobile) track.Idle {
 // Time implements track.Sink.
 func (e *Engine) Time(now track.Now) {
 	if !now.Captured {
-		now.At = max(now.At-tickPatience, e.now.At)
+		patience := tickPatience
+		if shows := e.cfg.Capture.Shows(); shows.BCCH || shows.SACCH {
+			patience = blankLimit // such a tap is never silent while it works
+		}
+		now.At = max(now.At-patience, e.now.At)
 	}
 	if e.advance(now); now.Spliced {
 		e.splice()
