@@ -67,12 +67,29 @@ func (w *world) connect(a *access) *Channel {
 	return ch
 }
 
+// A connection that has ended is kept for resumeLimit, and looked for once in sweepEvery connections.
+const (
+	resumeLimit = time.Hour
+	sweepEvery  = 256
+)
+
+// letOldConnectionsGo frees the channels and packets of idle mobiles, which are most of their memory.
+func (w *world) letOldConnectionsGo() {
+	for e := w.connected.Front(); e != nil; e = e.Next() {
+		if m := e.Value.(*Mobile); !m.busy() && w.now.At-max(m.Connection.Start.At, m.Connection.LastUplink.At) > resumeLimit {
+			m.Connection = w.longAgo
+		}
+	}
+}
+
 // begin opens a connection, and ends the mobile's last one.
 func (w *world) begin(m *Mobile, ch *Channel) *Connection {
 	if m.Connection != nil {
 		w.end(m.Connection, Elsewhere)
 	}
-	w.lastID++
+	if w.lastID++; w.lastID%sweepEvery == 0 {
+		w.letOldConnectionsGo()
+	}
 	c := &Connection{ID: w.lastID, Mobile: m, Channel: ch, Start: Mark{w.now.At, w.entry.Frame}}
 	c.heard = [2]time.Duration{w.witnessed, w.witnessed}
 	m.Connection, ch.connection = c, c

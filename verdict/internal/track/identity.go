@@ -153,6 +153,9 @@ func (w *world) forget(m *Mobile) {
 		delete(w.byKey, k)
 	}
 	w.sink.Event(w.notice(Forget, m))
+	if m.Connection != nil {
+		m.Connection = w.longAgo // results and findings keep the mobile, for its name
+	}
 }
 
 func (w *world) forgetPaged() {

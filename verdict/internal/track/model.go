@@ -45,7 +45,8 @@ type Mobile struct {
 	ID int
 	// State is replaced, never changed. During an event it already includes that event.
 	State *State
-	// Connection is the latest connection, or nil for a mobile that was only paged.
+	// Connection is the latest connection, or nil for a mobile that was only paged. Of one
+	// that ended long ago, nothing is left but that it has ended.
 	Connection *Connection
 
 	pagedUntil time.Duration

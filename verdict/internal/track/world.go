@@ -28,6 +28,8 @@ type world struct {
 	ordered  map[dissect.ChannelID]*Channel // by an assignment or handover under way
 	// lastID and lastSerial number connections and channels.
 	lastID, lastSerial int
+	// longAgo stands in for the connections that have been let go.
+	longAgo *Connection
 }
 
 // noState is the state of no mobile.
@@ -36,6 +38,7 @@ var noState = new(State)
 func (w *world) init(sink Sink, opts Options, shows *Shows) {
 	w.sink, w.shows = sink, shows
 	w.registry.init(opts)
+	w.longAgo = &Connection{Ending: CutOff}
 	w.unplaced = map[cellName]*Cell{}
 	w.channels, w.ordered = map[dissect.ChannelID]*Channel{}, map[dissect.ChannelID]*Channel{}
 }
