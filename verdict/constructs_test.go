@@ -46,6 +46,12 @@ func TestAlternativesAreSaidInWords(t *testing.T) {
 	expect(t, r, verdict.Fail, "2", "expected reject cause #95 or #96, or skip indicator above 0")
 }
 
+func TestAMissingFieldIsNamedBesideItsValue(t *testing.T) {
+	const rule = "case own \"Own\"\n  1 MS -> SS CM SERVICE REQUEST\n  2 MS -> SS MM STATUS 3gpp.tmsi == 0x1a2b3c4d\n"
+	r := only(t, check(t, play(callRequest+"> 05 31 62; release"), verdict.Options{Catalogue: ownRules(t, rule), Cases: []string{"own"}}))
+	expect(t, r, verdict.Fail, "2", "MM STATUS, no TMSI; expected TMSI 0x1a2b3c4d")
+}
+
 func TestRareConstructs(t *testing.T) {
 	const (
 		start            = "case own \"Own\"\n1 MS -> SS CM SERVICE REQUEST\n"

@@ -32,7 +32,7 @@ function deviation(result, heading, ...notes) {
   const repeats = paired && [`${result.seen}; expected ${result.expected}`, `no ${result.expected}`].includes(result.reason);
   const inLadder = result.timeline?.some(placed => report.rungs[placed[2]].status === 'deviation');
   return h('details.deviation.' + known(result.verdict), {open: ''},
-    h('summary', heading, h('small', notes.filter(Boolean).map(note => [note, (where(result) || inLadder) && ' · ']),
+    h('summary', heading, h('small', notes.filter(Boolean).map((note, i, all) => [note, (where(result) || inLadder || i < all.length - 1) && ' · ']),
       inLadder ? h('a.jump', {href: link({result: result.id, step: result.step, frame: result.frame}), title: 'Show in the ladder (d)'},
         `${sentence(where(result) || 'ladder')} ›`) : sentence(where(result)))),
     !repeats && h('p.reason', sentence(result.reason)),
