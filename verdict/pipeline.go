@@ -51,11 +51,14 @@ func (j *Judge) readAll(src capture.Source) error {
 			full <- b
 		}
 	}()
+	frame = capture.Frame{}
 	for b := range full {
 		octets := b.octets
 		for i := range b.frames {
 			h := &b.frames[i]
-			frame = capture.Frame{Number: int(h.number), Time: time.Unix(0, h.unixNano), Length: int(h.length), Skip: h.skip, Dropped: int(h.dropped)}
+			// Field by field is measurably faster than a struct literal.
+			frame.Number, frame.Time, frame.Length = int(h.number), time.Unix(0, h.unixNano), int(h.length)
+			frame.Skip, frame.Dropped, frame.GSMTAP = h.skip, int(h.dropped), nil
 			if h.gsmtapSize >= 0 {
 				frame.GSMTAP, octets = octets[:h.gsmtapSize:h.gsmtapSize], octets[h.gsmtapSize:]
 			}

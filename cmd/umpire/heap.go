@@ -9,11 +9,11 @@ import (
 )
 
 const (
-	// youngHeap is about what judging a long capture keeps using.
-	youngHeap = 14 << 20
+	// youngHeap is about what judging a long capture grows to, so that starting with it costs no more memory.
+	youngHeap = 24 << 20
 	// The heap may outgrow what is in use by firstGrowth per cent once, which fills
 	// youngHeap, and from then on by leanGrowth.
-	firstGrowth, leanGrowth = 130, 70
+	firstGrowth, leanGrowth = 330, 70
 )
 
 // prepareHeap tunes the memory for a long capture, unless GOGC is set.

@@ -9,12 +9,22 @@ import (
 // firstGlobal lies near the start of the zeroed globals, which the linker sorts by size.
 var firstGlobal *byte
 
-// gopacket fills 6 MB of global tables as it starts. This package imports so little that
-// it starts earlier.
+// populateWrite is MADV_POPULATE_WRITE of Linux 5.14: it faults a range in at one go, and changes no contents.
+const populateWrite = 23
+
+// As the program starts, gopacket fills over 5 MB of global tables, and the other packages
+// the first chunk of the heap. This package imports so little that it starts earlier.
 func init() {
-	const globals = 10 << 20
+	const globals, tables, chunk = 10 << 20, 11 << 19, 4 << 20
 	start := uintptr(unsafe.Pointer(&firstGlobal)) &^ uintptr(syscall.Getpagesize()-1)
-	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, start, globals, syscall.MADV_HUGEPAGE)
+	advise(start, globals, syscall.MADV_HUGEPAGE)
+	advise(start, tables, populateWrite) // a range of which a page is in use gets no huge page
+	firstGlobal = new(byte)
+	advise(uintptr(unsafe.Pointer(firstGlobal))&^(chunk-1), chunk, populateWrite)
+}
+
+func advise(start, size, advice uintptr) {
+	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, start, size, advice)
 }
 
 // Heap advises on the next size octets of the heap. The advice stays with the memory
