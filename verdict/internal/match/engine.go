@@ -152,12 +152,18 @@ func (e *Engine) Wants(m *track.Mobile) track.Idle {
 	return track.IdlePaging
 }
 
+// neverSilent reports whether the producer logs blocks all the time, so that a silence is a gap in the capture.
+func (e *Engine) neverSilent() bool {
+	shows := e.cfg.Capture.Shows()
+	return shows.BCCH || shows.SACCH
+}
+
 // Time implements track.Sink.
 func (e *Engine) Time(now track.Now) {
 	if !now.Captured {
 		patience := tickPatience
-		if shows := e.cfg.Capture.Shows(); shows.BCCH || shows.SACCH {
-			patience = blankLimit // such a tap is never silent while it works
+		if e.neverSilent() {
+			patience = blankLimit
 		}
 		now.At = max(now.At-patience, e.now.At)
 	}

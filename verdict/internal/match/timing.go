@@ -283,7 +283,7 @@ func (t *thread) blankDuring(from, to time.Duration) bool {
 	if e.heard+answerSlack < to {
 		return !t.cells.offAir()
 	}
-	if shows := e.cfg.Capture.Shows(); (!shows.BCCH && !shows.SACCH) || e.blank.to <= from || e.blank.from >= to || t.cells.offAir() {
+	if !e.neverSilent() || e.blank.to <= from || e.blank.from >= to || t.cells.offAir() {
 		return false
 	}
 	c := t.connection
